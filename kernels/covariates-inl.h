@@ -1,0 +1,43 @@
+// Products of rows of covariates, whose `stride` is a multiple of four, with vectors of `Lanes`.
+#if defined(CROSSHATCH_KERNELS_COVARIATES_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef CROSSHATCH_KERNELS_COVARIATES_INL_H
+#undef CROSSHATCH_KERNELS_COVARIATES_INL_H
+#else
+#define CROSSHATCH_KERNELS_COVARIATES_INL_H
+#endif
+
+#include <span>
+
+#include "kernels/wide-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace crosshatch::kernels::HWY_NAMESPACE {
+
+/// start + row'coefficients
+HWY_INLINE Wide add_product(Wide start, const double* row, const Lanes* coefficients, std::size_t stride) {
+  for (std::size_t j = 0; j < stride; j += 4) {
+#pragma GCC unroll 4
+    for (std::size_t k = 0; k < 4; ++k) start = mul_add(splat(row[j + k]), load(coefficients[j + k]), start);
+  }
+  return start;
+}
+
+/// out += scale × rows'values
+HWY_INLINE void add_transposed_product(const double* rows, std::size_t stride, std::span<const Lanes> values,
+                                       const Wide& scale, Lanes* out) {
+  for (std::size_t j = 0; j < stride; j += 4) {
+    Wide sums[4] = {splat(0), splat(0), splat(0), splat(0)};
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      const Wide value = load(values[i]);
+#pragma GCC unroll 4
+      for (std::size_t k = 0; k < 4; ++k) sums[k] = mul_add(splat(rows[i * stride + j + k]), value, sums[k]);
+    }
+#pragma GCC unroll 4
+    for (std::size_t k = 0; k < 4; ++k) store(mul_add(scale, sums[k], load(out[j + k])), out[j + k]);
+  }
+}
+
+}  // namespace crosshatch::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

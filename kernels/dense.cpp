@@ -1,0 +1,119 @@
+#include "kernels/dense.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/dense.cpp"
+#include <hwy/foreach_target.h>
+
+#include "kernels/covariates-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace crosshatch::kernels::HWY_NAMESPACE {
+
+double dot_of(std::span<const double> a, std::span<const double> b) {
+  Wide even = splat(0);
+  Wide odd = splat(0);
+  std::size_t i = 0;
+  for (; i + 2 * kLanes <= a.size(); i += 2 * kLanes) {
+    even = mul_add(load(&a[i]), load(&b[i]), even);
+    odd = mul_add(load(&a[i + kLanes]), load(&b[i + kLanes]), odd);
+  }
+  double total = sum_of_lanes(even + odd);
+  for (; i < a.size(); ++i) total += a[i] * b[i];
+  return total;
+}
+
+void scaled(double scale, std::span<const double> x, std::span<double> y) {
+  std::size_t i = 0;
+  for (; i + kLanes <= x.size(); i += kLanes) store(mul_add(splat(scale), load(&x[i]), load(&y[i])), &y[i]);
+  for (; i < x.size(); ++i) y[i] += scale * x[i];
+}
+
+void row_products(const double* rows, std::span<const Lanes> coefficients, std::span<Lanes> out) {
+  const std::size_t stride = coefficients.size();
+  for (std::size_t i = 0; i < out.size(); ++i) {
+    store(add_product(load(out[i]), rows + i * stride, coefficients.data(), stride), out[i]);
+  }
+}
+
+void column_products(const double* rows, std::span<const Lanes> values, std::span<Lanes> out) {
+  add_transposed_product(rows, out.size(), values, splat(1), out.data());
+}
+
+void indexed_rows(const double* rows, std::size_t width, std::span<const std::uint32_t> indices,
+                  double* sums) {
+  for (const std::uint32_t index : indices) {
+    double* sum = sums + index * width;
+    for (std::size_t j = 0; j < width; j += kLanes, rows += kLanes)
+      store(load(sum + j) + load(rows), sum + j);
+  }
+}
+
+void scattered_products(std::span<const double* const> rows, std::span<const double> vector, double* out) {
+  for (const double* row : rows) {
+    Wide sum = load(row) * load(vector.data());
+    for (std::size_t j = kLanes; j < vector.size(); j += kLanes)
+      sum = mul_add(load(row + j), load(&vector[j]), sum);
+    *out++ = sum_of_lanes(sum);
+  }
+}
+
+void scattered_sum(std::span<const double* const> rows, const double* weights, std::span<double> out) {
+  for (std::size_t j = 0; j < out.size(); j += kLanes) {
+    Wide even = splat(0);
+    Wide odd = splat(0);
+    std::size_t i = 0;
+    for (; i + 1 < rows.size(); i += 2) {
+      even = mul_add(splat(weights[i]), load(rows[i] + j), even);
+      odd = mul_add(splat(weights[i + 1]), load(rows[i + 1] + j), odd);
+    }
+    if (i < rows.size()) even = mul_add(splat(weights[i]), load(rows[i] + j), even);
+    store(even + odd, &out[j]);
+  }
+}
+
+}  // namespace crosshatch::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace crosshatch::kernels {
+
+HWY_EXPORT(dot_of);
+HWY_EXPORT(scaled);
+HWY_EXPORT(row_products);
+HWY_EXPORT(column_products);
+HWY_EXPORT(indexed_rows);
+HWY_EXPORT(scattered_products);
+HWY_EXPORT(scattered_sum);
+
+double dot(std::span<const double> a, std::span<const double> b) {
+  return HWY_DYNAMIC_DISPATCH(dot_of)(a, b);
+}
+
+void add_scaled(double scale, std::span<const double> x, std::span<double> y) {
+  HWY_DYNAMIC_DISPATCH(scaled)(scale, x, y);
+}
+
+void add_row_products(const double* rows, std::span<const Lanes> coefficients, std::span<Lanes> out) {
+  HWY_DYNAMIC_DISPATCH(row_products)(rows, coefficients, out);
+}
+
+void add_column_products(const double* rows, std::span<const Lanes> values, std::span<Lanes> out) {
+  HWY_DYNAMIC_DISPATCH(column_products)(rows, values, out);
+}
+
+void add_rows_by_index(const double* rows, std::size_t width, std::span<const std::uint32_t> indices,
+                       double* sums) {
+  HWY_DYNAMIC_DISPATCH(indexed_rows)(rows, width, indices, sums);
+}
+
+void scattered_row_products(std::span<const double* const> rows, std::span<const double> vector,
+                            double* out) {
+  HWY_DYNAMIC_DISPATCH(scattered_products)(rows, vector, out);
+}
+
+void scattered_row_sum(std::span<const double* const> rows, const double* weights, std::span<double> out) {
+  HWY_DYNAMIC_DISPATCH(scattered_sum)(rows, weights, out);
+}
+
+}  // namespace crosshatch::kernels
+#endif

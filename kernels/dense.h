@@ -1,0 +1,33 @@
+// Dense vector operations, for the passes over whole columns and over rows of covariates.
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "kernels/lanes.h"
+
+namespace crosshatch::kernels {
+
+double dot(std::span<const double> a, std::span<const double> b);
+
+/// y += scale × x
+void add_scaled(double scale, std::span<const double> x, std::span<double> y);
+
+/// out[i] += rows[i]'coefficients. `rows` has one row of `coefficients.size()`, a multiple of 4, for each
+/// output.
+void add_row_products(const double* rows, std::span<const Lanes> coefficients, std::span<Lanes> out);
+
+/// out += Σ rows[i] values[i], with rows of `out.size()`, a multiple of 4.
+void add_column_products(const double* rows, std::span<const Lanes> values, std::span<Lanes> out);
+
+/// Adds row i of `rows` to row `indices[i]` of `sums`. Both have rows of `width`, a multiple of 8.
+void add_rows_by_index(const double* rows, std::size_t width, std::span<const std::uint32_t> indices,
+                       double* sums);
+
+/// out[i] = rows[i]'vector, for rows of `vector.size()`, a multiple of 8, that lie anywhere in memory.
+void scattered_row_products(std::span<const double* const> rows, std::span<const double> vector, double* out);
+
+/// out = Σ weights[i] rows[i], for rows of `out.size()`, a multiple of 8.
+void scattered_row_sum(std::span<const double* const> rows, const double* weights, std::span<double> out);
+
+}  // namespace crosshatch::kernels

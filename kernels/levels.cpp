@@ -1,0 +1,162 @@
+#include "kernels/levels.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/levels.cpp"
+#include <hwy/foreach_target.h>
+
+#include "kernels/covariates-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace crosshatch::kernels::HWY_NAMESPACE {
+
+HWY_INLINE Wide weight_of(const CountGroup& group, const Wide& ratio) {
+  return ratio / mul_add(splat(group.count), ratio, splat(1));
+}
+
+void residuals_of(const LevelBlock& block, const Lanes* coefficients, const Lanes* effects, Lanes* residuals,
+                  Lanes* group_squares, Lanes& explained_out) {
+  const auto [groups, response_sums, covariate_sums, stride] = block;
+  Wide explained = splat(0);
+  for (const CountGroup group : groups) {
+    Wide squares = splat(0);
+    for (std::size_t i = group.first; i < group.first + group.size; ++i) {
+      const Wide e = splat(response_sums[i]) -
+                     add_product(load(residuals[i]), covariate_sums + i * stride, coefficients, stride);
+      const Wide effect = load(effects[i]);
+      store(e, residuals[i]);
+      squares = mul_add(e, e, squares);
+      explained = mul_add(effect, neg_mul_add(splat(group.count), effect, e + e), explained);
+    }
+    store(squares, *group_squares++);
+  }
+  store(explained, explained_out);
+}
+
+void weighted_sums(const LevelBlock& block, const Lanes& ratio, const Lanes* residuals,
+                   const double* group_grams, Lanes* shift, std::span<Lanes> gram) {
+  const std::size_t stride = block.stride;
+  for (std::size_t j = 0; j < stride; ++j) store(splat(0), shift[j]);
+  for (Lanes& entry : gram) store(splat(0), entry);
+  for (const CountGroup group : block.groups) {
+    const Wide weight = weight_of(group, load(ratio));
+    add_transposed_product(block.covariate_sums + group.first * stride, stride,
+                           {residuals + group.first, group.size}, weight, shift);
+    for (Lanes& entry : gram) store(mul_add(weight, splat(*group_grams++), load(entry)), entry);
+  }
+}
+
+void effects_of(const LevelBlock& block, const EffectDraw& draw, const Lanes* residuals, Lanes* effects,
+                Lanes* covariate_products, EffectSums& sums) {
+  constexpr std::size_t kBatchLevels = 64;
+  const auto [groups, response_sums, covariate_sums, stride] = block;
+  const std::size_t first = groups.front().first;
+  const std::size_t end = groups.back().first + groups.back().size;
+  const Lanes* change = draw.coefficient_change;
+  HWY_ALIGN float normals[kBatchLevels * kLanes];
+  Wide squares = splat(0);
+  Wide explained = splat(0);
+  for (const CountGroup group : groups) {
+    const Wide weight = draw.from_prior ? load(draw.ratio) : weight_of(group, load(draw.ratio));
+    const Wide spread = sqrt(weight * load(draw.residual_variance));
+    const Wide pull = draw.from_prior ? splat(0) : weight;
+    for (std::size_t i = group.first; i < group.first + group.size; ++i) {
+      const std::size_t slot = (i - first) % kBatchLevels;
+      if (slot == 0) {
+        const std::size_t wanted = round_up(HWY_MIN(kBatchLevels, end - i) * kLanes, kRandomBatch);
+        fill_lane_normals(draw.stream, static_cast<std::uint32_t>(i), {normals, wanted});
+      }
+      Wide e = load(residuals[i]);
+      if (change != nullptr) e = e - add_product(splat(0), covariate_sums + i * stride, change, stride);
+      const Wide effect = mul_add(pull, e, spread * load(normals + slot * kLanes));
+      store(effect, effects[i]);
+      squares = mul_add(effect, effect, squares);
+      explained = mul_add(effect, neg_mul_add(splat(group.count), effect, e + e), explained);
+    }
+  }
+  store(squares, sums.squares);
+  store(explained, sums.explained);
+  for (std::size_t j = 0; j < stride; ++j) store(splat(0), covariate_products[j]);
+  add_transposed_product(covariate_sums + first * stride, stride, {effects + first, end - first}, splat(1),
+                         covariate_products);
+}
+
+void marginal(std::span<const CountGroup> groups, const Lanes* group_squares, const Lanes& ratio_in,
+              MarginalTerms& terms) {
+  // Logarithms cost most, so small groups share one through a product. Its terms are below 10^25 each.
+  constexpr std::uint32_t kFactorsInProduct = 12;
+  const Wide ratio = load(ratio_in);
+  Wide log_determinant = splat(0);
+  Wide explained = splat(0);
+  Wide product = splat(1);
+  std::uint32_t factors = 0;
+  for (const CountGroup group : groups) {
+    const Wide inflation = mul_add(splat(group.count), ratio, splat(1));
+    explained = explained + load(*group_squares++) / inflation;
+    if (group.size > kFactorsInProduct / 3) {
+      log_determinant = mul_add(splat(group.size), log(inflation), log_determinant);
+      continue;
+    }
+    if (factors + group.size > kFactorsInProduct) {
+      log_determinant = log_determinant + log(product);
+      product = splat(1);
+      factors = 0;
+    }
+    for (std::uint32_t i = 0; i < group.size; ++i) product = product * inflation;
+    factors += group.size;
+  }
+  store(log_determinant + log(product), terms.log_determinant);
+  store(explained * ratio, terms.explained);
+}
+
+void moments(std::span<const Lanes> values, Lanes* sums, Lanes* squares) {
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    const Wide value = load(values[i]);
+    add_to(value, sums[i]);
+    store(mul_add(value, value, load(squares[i])), squares[i]);
+  }
+}
+
+}  // namespace crosshatch::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace crosshatch::kernels {
+
+HWY_EXPORT(residuals_of);
+HWY_EXPORT(weighted_sums);
+HWY_EXPORT(effects_of);
+HWY_EXPORT(marginal);
+HWY_EXPORT(moments);
+
+Lanes level_residuals(const LevelBlock& block, const Lanes* coefficients, const Lanes* effects,
+                      Lanes* residuals, Lanes* group_squares) {
+  Lanes explained;
+  HWY_DYNAMIC_DISPATCH(residuals_of)(block, coefficients, effects, residuals, group_squares, explained);
+  return explained;
+}
+
+void weighted_level_sums(const LevelBlock& block, const Lanes& ratio, const Lanes* residuals,
+                         const double* group_grams, Lanes* shift, std::span<Lanes> gram) {
+  HWY_DYNAMIC_DISPATCH(weighted_sums)(block, ratio, residuals, group_grams, shift, gram);
+}
+
+EffectSums draw_effects(const LevelBlock& block, const EffectDraw& draw, const Lanes* residuals,
+                        Lanes* effects, Lanes* covariate_products) {
+  EffectSums sums;
+  HWY_DYNAMIC_DISPATCH(effects_of)(block, draw, residuals, effects, covariate_products, sums);
+  return sums;
+}
+
+MarginalTerms marginal_terms(std::span<const CountGroup> groups, const Lanes* group_squares,
+                             const Lanes& ratio) {
+  MarginalTerms terms;
+  HWY_DYNAMIC_DISPATCH(marginal)(groups, group_squares, ratio, terms);
+  return terms;
+}
+
+void add_moments(std::span<const Lanes> values, Lanes* sums, Lanes* squares) {
+  HWY_DYNAMIC_DISPATCH(moments)(values, sums, squares);
+}
+
+}  // namespace crosshatch::kernels
+#endif
