@@ -1,0 +1,22 @@
+find_package(Boost 1.70 REQUIRED)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(fmt 9 REQUIRED)
+find_package(TBB 2021 REQUIRED)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+list(REMOVE_ITEM sources ${CMAKE_CURRENT_SOURCE_DIR}/api/crosshatch.cpp)
+add_library(crosshatch_engine STATIC ${sources})
+target_link_libraries(
+  crosshatch_engine
+  PUBLIC crosshatch_kernels fmt::fmt
+  PRIVATE Boost::headers Eigen3::Eigen TBB::tbb)
+
+# The installed library. It is shared and exports only the public header, so its users need none of the above.
+add_library(crosshatch SHARED api/crosshatch.cpp)
+add_library(Crosshatch::crosshatch ALIAS crosshatch)
+target_link_libraries(crosshatch PRIVATE crosshatch_engine)
+target_include_directories(crosshatch PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+                                             $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_features(crosshatch PUBLIC cxx_std_20)
+set_target_properties(crosshatch PROPERTIES VERSION ${PROJECT_VERSION}
+                                            SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})

@@ -1,0 +1,89 @@
+// The figures that every table, JSON document and report is made from.
+#pragma once
+
+#include <array>
+#include <limits>
+#include <optional>
+
+#include "engine/analysis/distribution.h"
+#include "engine/analysis/fitted.h"
+
+namespace crosshatch {
+
+inline constexpr double kLargestRhat = 1.01;
+inline constexpr double kLeastEss = 400;
+
+// clang-format off
+enum Figure : std::uint8_t {
+  kMean, kSd, kLower, kMedian, kUpper, kRhat, kEssBulk, kEssTail, kMcseMean,
+  kW2, kW2Barycenter, kChainsMean, kChainsMedian, kChainsMax, kChainsSd,  // distances to the reference
+  kEstimate, kStandardError,                                              // point estimators
+  kTruth, kBias, kRmse, kCoverage, kW2Se, kW2Across,                      // sweeps
+  kRunsMean, kRunsMedian, kRunsMax, kRunsSd,                              // comparisons of separate runs
+  kFigureCount
+};
+// clang-format on
+
+/// A figure that does not apply is NaN.
+struct ParameterSummary {
+  explicit ParameterSummary(std::string parameter = "") : name(std::move(parameter)) {
+    figures.fill(std::numeric_limits<double>::quiet_NaN());
+  }
+  double& operator[](Figure figure) { return figures[figure]; }
+  double operator[](Figure figure) const { return figures[figure]; }
+  void set_quantiles(const Distribution& from);
+
+  std::string name;
+  std::array<double, kFigureCount> figures{};
+  Distribution
+      distribution;  // the pooled draws, or their barycenter across runs or replications, if asked for
+};
+
+struct MethodSummary {
+  std::string method;
+  bool has_draws = true;
+  RunLength length;
+  double seconds = 0;
+  double cpu_seconds = 0;
+  std::size_t runs = 1;
+  std::uint32_t unconverged_runs = 0;  // in a sweep
+  std::vector<ParameterSummary> parameters;
+};
+
+struct SweepCounts {
+  std::uint32_t planned = 0;
+  std::uint32_t complete = 0;
+  std::uint32_t failed = 0;
+};
+
+struct Summary {
+  DataSummary data;
+  Parameters parameters;
+  std::string reference;  // empty if there is none
+  std::vector<MethodSummary> methods;
+  std::optional<SweepCounts> sweep;
+  Names warnings;
+
+  [[nodiscard]] const MethodSummary* find(std::string_view method) const;
+};
+
+struct SummaryOptions {
+  std::string reference;  // empty for the default
+  bool keep_distributions = false;
+};
+
+/// Results of one method from separate runs are joined through their barycenter. All must have the same
+/// parameters.
+Summary summarise(const std::vector<Fitted>& results, const SummaryOptions& options = {});
+
+/// A method's largest R-hat and smallest bulk ESS.
+std::pair<double, double> worst_diagnostics(const MethodSummary& method);
+
+/// The parameters of a method whose R-hat or effective sample size says that it has not converged.
+Names unconverged(const MethodSummary& method);
+
+/// Adds warnings for chains that have not converged, and for methods that are far from the reference.
+void warn_of_convergence(Summary& summary);
+void warn_of_distance(Summary& summary);
+
+}  // namespace crosshatch

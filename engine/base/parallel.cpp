@@ -1,0 +1,89 @@
+#include "engine/base/parallel.h"
+
+#include <oneapi/tbb/global_control.h>
+#include <oneapi/tbb/info.h>
+#include <oneapi/tbb/parallel_for.h>
+#include <oneapi/tbb/parallel_pipeline.h>
+#include <oneapi/tbb/task_arena.h>
+
+#include <atomic>
+#include <optional>
+
+namespace crosshatch {
+namespace {
+
+template <class Partitioner>
+void isolated_for(std::size_t count, const std::function<void(std::size_t)>& body) {
+  if (count == 1 || current_threads() == 1) {
+    for (std::size_t i = 0; i < count; ++i) body(i);
+    return;
+  }
+  // A context of its own: a failure elsewhere must not cut this loop short and leave its results half made.
+  tbb::task_group_context context(tbb::task_group_context::isolated);
+  tbb::this_task_arena::isolate(
+      [&] { tbb::parallel_for(std::size_t{0}, count, body, Partitioner(), context); });
+}
+
+}  // namespace
+
+std::size_t hardware_threads() { return tbb::info::default_concurrency(); }
+
+std::size_t current_threads() { return tbb::this_task_arena::max_concurrency(); }
+
+void with_threads(std::size_t threads, const std::function<void()>& work) {
+  std::optional<tbb::global_control> beyond_cores;
+  if (threads > hardware_threads())
+    beyond_cores.emplace(tbb::global_control::max_allowed_parallelism, threads);
+  tbb::task_arena(static_cast<int>(threads == 0 ? hardware_threads() : threads)).execute(work);
+}
+
+void parallel_for(std::size_t count, const std::function<void(std::size_t)>& body) {
+  isolated_for<tbb::simple_partitioner>(count, body);
+}
+
+void run_tasks(std::size_t count, const std::function<void(std::size_t)>& body) {
+  std::atomic<std::size_t> next = 0;
+  tbb::task_group_context context(tbb::task_group_context::isolated);
+  tbb::parallel_for(
+      std::size_t{0}, count, [&](std::size_t) { body(next++); }, tbb::simple_partitioner(), context);
+}
+
+void parallel_parts(std::size_t parts, const std::function<void(std::size_t)>& body) {
+  isolated_for<tbb::static_partitioner>(parts, body);
+}
+
+void run_pipeline(const Pipeline& pipeline) {
+  // Items finish in order and at most `slots` are in flight, so item n can take slot n mod `slots`.
+  std::size_t started = 0;
+  const auto start = [&](tbb::flow_control& control) {
+    const std::size_t slot = started++ % pipeline.slots;
+    if (!pipeline.start(slot)) control.stop();
+    return slot;
+  };
+  const auto work = [&](std::size_t slot) {
+    pipeline.work(slot);
+    return slot;
+  };
+  tbb::task_group_context context(tbb::task_group_context::isolated);
+  tbb::this_task_arena::isolate([&] {
+    tbb::parallel_pipeline(
+        pipeline.slots,
+        tbb::make_filter<void, std::size_t>(tbb::filter_mode::serial_in_order, start) &
+            tbb::make_filter<std::size_t, std::size_t>(tbb::filter_mode::parallel, work) &
+            tbb::make_filter<std::size_t, void>(tbb::filter_mode::serial_in_order, pipeline.finish),
+        context);
+  });
+}
+
+std::size_t useful_parts(std::size_t count, double nanoseconds, std::size_t threads) {
+  constexpr double kShortestPart = 20'000;  // handing work to another core costs a few microseconds
+  return std::max<std::size_t>(
+      1, std::min({count, threads, static_cast<std::size_t>(nanoseconds / kShortestPart)}));
+}
+
+void WholeTeam::split(std::size_t count, double nanoseconds, const Body& body) {
+  const std::size_t parts = useful_parts(count, nanoseconds, current_threads());
+  parallel_parts(parts, [&](std::size_t part) { body(count * part / parts, count * (part + 1) / parts); });
+}
+
+}  // namespace crosshatch

@@ -1,0 +1,221 @@
+#include "engine/model/design.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "engine/base/errors.h"
+#include "engine/base/parallel.h"
+#include "engine/model/categories.h"
+
+namespace crosshatch {
+namespace {
+
+std::uint64_t count_used(std::span<const std::uint8_t> flags) {
+  return std::accumulate(flags.begin(), flags.end(), std::uint64_t{0});
+}
+
+void drop_incomplete_rows(Design& design) {
+  const Table& table = design.table;
+  design.used.assign(table.rows, 1);
+  Names counted;
+  Names causes;
+  for (const ColumnRequest& request : required_columns(design.recipe.formula, design.recipe.family)) {
+    const Column& column = table.column(request);
+    if (column.missing == 0) continue;
+    Vector numbers(kBatchRows);
+    for (std::uint64_t row = 0; row < table.rows; ++row) {
+      if (!column.is_text && row % kBatchRows == 0) column.numbers.read(row / kBatchRows, numbers.data());
+      if (column.is_text ? column.codes[row] == kMissingCode : std::isnan(numbers[row % kBatchRows]))
+        design.used[row] = 0;
+    }
+    if (find_name(counted, column.name)) continue;
+    counted.push_back(column.name);
+    design.summary.missing.push_back({column.name, column.missing});
+    causes.push_back(fmt::format("{} in {}", with_commas(column.missing), in_quotes(column.name)));
+  }
+  if (causes.empty()) return;
+  design.summary.dropped = table.rows - count_used(design.used);
+  if (design.summary.dropped == table.rows)
+    refuse("no rows are left: every row has a missing value ({}).", join(causes));
+  design.warnings.push_back(fmt::format("Dropped {} of {} rows with missing values ({}).",
+                                        with_commas(design.summary.dropped), with_commas(table.rows),
+                                        join(causes)));
+}
+
+/// Removing one factor's rare levels can make another's rare, so this repeats until nothing changes.
+void drop_rare_levels(Design& design, const ModelOptions& options) {
+  Names names;
+  for (const Grouping& grouping : design.groupings) names.push_back(grouping.name);
+  std::uint64_t& removed = design.summary.below_min_count;
+  for (bool changed = !options.min_counts.empty(); changed;) {
+    const std::uint64_t before = removed;
+    for (const auto& [name, least] : options.min_counts) {
+      const auto index = find_name(names, name);
+      if (!index)
+        refuse("--min-count names {}, which is not a grouping factor. {}", in_quotes(name),
+               suggest(name, names));
+      Grouping& grouping = design.groupings[*index];
+      count_levels(grouping, design.used);
+      for (std::size_t row = 0; row < design.used.size(); ++row) {
+        if (design.used[row] == 0 || grouping.counts[grouping.levels[row]] >= least) continue;
+        design.used[row] = 0;
+        ++removed;
+      }
+    }
+    changed = removed > before && options.min_counts.size() > 1;
+  }
+  if (removed + design.summary.dropped == design.table.rows)
+    refuse("no rows are left after --min-count. Lower it.");
+}
+
+void check_levels(const Grouping& grouping, std::uint64_t observations) {
+  if (grouping.labels.size() == 1) {
+    refuse(
+        "the grouping factor {} has only one level ({}), so its variance cannot be estimated. Remove it from "
+        "the formula.",
+        in_quotes(grouping.name), in_quotes(grouping.labels.front()));
+  }
+  if (grouping.labels.size() == observations) {
+    refuse(
+        "the grouping factor {} has one level for each of the {} observations, so its variance cannot be "
+        "told from the "
+        "residual variance. Remove it from the formula.",
+        in_quotes(grouping.name), with_commas(observations));
+  }
+}
+
+Names used_labels(const Design& design, const Column& column) {
+  std::vector<bool> seen(column.labels.size());
+  Names labels;
+  for (std::uint64_t row = 0; row < design.table.rows; ++row) {
+    if (design.used[row] == 0 || seen[column.codes[row]]) continue;
+    seen[column.codes[row]] = true;
+    labels.push_back(column.labels[column.codes[row]]);
+  }
+  return labels;
+}
+
+Coding code_categories(const Design& design, const Variable& variable, const Column& column) {
+  const Names labels = used_labels(design, column);
+  if (labels.size() > kMaxCoefficients ||
+      (labels.size() > 20 && 2 * labels.size() > design.summary.observations)) {
+    refuse(
+        "{} has {} different values in {} rows, so it looks like an ID, not a fixed effect. Write (1|{}) to "
+        "make it a "
+        "grouping factor.",
+        in_quotes(variable.column), with_commas(labels.size()), with_commas(design.summary.observations),
+        Variable{variable.column}.label());
+  }
+  Coding coding{.categories = sorted_categories(labels, variable.factor)};
+  if (coding.categories.size() == 1) {
+    refuse("the factor {} has only one level ({}). Remove it from the formula.", in_quotes(variable.column),
+           in_quotes(labels[0]));
+  }
+  return coding;
+}
+
+Coding code_scale(const Design& design, const Variable& variable) {
+  Vector values(kBatchRows);
+  double count = 0;
+  double mean = 0;
+  double squares = 0;
+  for (std::uint64_t row = 0; row < design.table.rows; ++row) {
+    if (row % kBatchRows == 0) read_variable(design.table, variable, row / kBatchRows, values.data());
+    if (design.used[row] == 0) continue;
+    const double change = values[row % kBatchRows] - mean;
+    mean += change / ++count;
+    squares += change * (values[row % kBatchRows] - mean);
+  }
+  if (squares == 0) refuse("{} cannot be computed, because the column is constant.", variable.label());
+  return {.centre = mean, .spread = std::sqrt(squares / (count - 1))};
+}
+
+void code_variables(Design& design) {
+  const Formula& formula = design.recipe.formula;
+  for (std::size_t v = 0; v < formula.variables.size(); ++v) {
+    const Variable& variable = formula.variables[v];
+    const Column& column = design.table.column(request_for(variable));
+    const auto same_column = [&](const GroupTerm& group) { return group.columns == Names{variable.column}; };
+    const bool main_effect =
+        std::find(formula.terms.begin(), formula.terms.end(), Term{v}) != formula.terms.end();
+    if (main_effect && std::any_of(formula.groups.begin(), formula.groups.end(), same_column)) {
+      if (column.is_text) {
+        refuse("the ID column {} is both a fixed effect and a grouping factor. Keep only (1|{}).",
+               in_quotes(variable.column), Variable{variable.column}.label());
+      }
+      design.warnings.push_back(
+          fmt::format("{} is both a grouping factor and a numeric covariate. That suits a trend, as over "
+                      "years, but not an ID.",
+                      in_quotes(variable.column)));
+    }
+    Coding& coding = design.recipe.codings.emplace_back();
+    if (column.is_text) coding = code_categories(design, variable, column);
+    if (variable.scale) coding = code_scale(design, variable);
+  }
+}
+
+void code_response(Design& design, const ModelOptions& options) {
+  Recipe& recipe = design.recipe;
+  const Variable& response = recipe.formula.response;
+  if (options.family == Family::kGaussian) {
+    if (response.factor || !options.categories.empty())
+      refuse("a response with categories needs --family probit or --family ordinal.");
+    return;
+  }
+  if (response.log) refuse("a {} response cannot be transformed.", family_name(options.family));
+  if (options.family == Family::kOrdinal && !recipe.formula.intercept) {
+    refuse(
+        "an ordinal model has cutpoints in place of an intercept. Remove the '0 +' or '- 1' from the "
+        "formula.");
+  }
+  const Column& column = design.table.column(response_request(recipe.formula, recipe.family));
+  recipe.response_categories = response_categories(used_labels(design, column), options, response.column);
+}
+
+/// The codes of a column that only groups are no longer needed, and they are most of a large table.
+void release_group_columns(Design& design) {
+  const Formula& formula = design.recipe.formula;
+  for (Column& column : design.table.columns) {
+    const auto uses = [&](const Variable& variable) { return variable.column == column.name; };
+    if (!uses(formula.response) && std::none_of(formula.variables.begin(), formula.variables.end(), uses))
+      column.codes = {};
+  }
+}
+
+}  // namespace
+
+void Design::fill(const DesignMatrix& matrix, std::size_t batch, DesignBatch& out) const {
+  matrix.fill(batch, out);
+  if (batch_starts[batch + 1] - batch_starts[batch] < out.rows()) out.keep_rows(&used[batch * kBatchRows]);
+}
+
+Design make_design(Table table, const ModelOptions& options) {
+  Design design{.table = std::move(table),
+                .recipe = {.formula = parse_formula(options.formula), .family = options.family}};
+  if (design.table.rows == 0) refuse("the table has no rows.");
+  design.warnings = design.table.warnings;
+  drop_incomplete_rows(design);
+  const std::vector<GroupTerm>& terms = design.recipe.formula.groups;
+  design.groupings.resize(terms.size());
+  parallel_for(terms.size(),
+               [&](std::size_t k) { design.groupings[k] = group_rows(design.table, terms[k]); });
+  release_group_columns(design);
+  drop_rare_levels(design, options);
+  design.batch_starts.push_back(0);
+  for (std::size_t batch = 0; batch < design.table.batches(); ++batch) {
+    design.batch_starts.push_back(design.batch_starts.back() + count_used({&design.used[batch * kBatchRows],
+                                                                           design.table.batch_rows(batch)}));
+  }
+  design.summary.observations = design.batch_starts.back();
+  parallel_for(terms.size(), [&](std::size_t k) { compact(design.groupings[k], design.used); });
+  for (const Grouping& grouping : design.groupings) {
+    check_levels(grouping, design.summary.observations);
+    design.summary.levels.push_back({grouping.name, grouping.labels.size()});
+  }
+  code_response(design, options);
+  code_variables(design);
+  return design;
+}
+
+}  // namespace crosshatch

@@ -1,0 +1,28 @@
+// A table made ready for a model: the rows that are used, their levels, and the recipe for their covariates.
+#pragma once
+
+#include <vector>
+
+#include "engine/model/grouping.h"
+#include "engine/model/recipe.h"
+
+namespace crosshatch {
+
+struct Design {
+  Table table;
+  Recipe recipe;
+  RowFlags used;
+  /// For each batch, and one past the last, the number of used rows before it.
+  std::vector<std::uint64_t> batch_starts;
+  std::vector<Grouping> groupings;
+  DataSummary summary;
+  Names warnings;
+
+  /// The used rows of one batch.
+  void fill(const DesignMatrix& matrix, std::size_t batch, DesignBatch& out) const;
+};
+
+/// Throws InputError, with the cause, for a model that cannot be fitted to this table.
+Design make_design(Table table, const ModelOptions& options);
+
+}  // namespace crosshatch

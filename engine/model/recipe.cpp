@@ -1,0 +1,213 @@
+#include "engine/model/recipe.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "engine/base/errors.h"
+#include "engine/model/categories.h"
+
+namespace crosshatch {
+namespace {
+
+void add_request(std::vector<ColumnRequest>& requests, const ColumnRequest& request) {
+  const auto same = [&](const ColumnRequest& other) {
+    return other.name == request.name && other.kind == request.kind;
+  };
+  if (std::none_of(requests.begin(), requests.end(), same)) requests.push_back(request);
+}
+
+void add_offsets_and_groups(std::vector<ColumnRequest>& requests, const Formula& formula) {
+  for (const Variable& offset : formula.offsets) add_request(requests, {offset.column, ColumnKind::kNumbers});
+  for (const GroupTerm& group : formula.groups) {
+    for (const std::string& column : group.columns) add_request(requests, {column, ColumnKind::kText});
+  }
+}
+
+/// R's rule: a factor drops its first category if the rest of its term lies within an earlier term.
+bool uses_contrasts(const Formula& formula, std::size_t index, std::size_t variable) {
+  Term rest = formula.terms[index];
+  std::erase(rest, variable);
+  return rest.empty() ||
+         std::any_of(formula.terms.begin(), formula.terms.begin() + index, [&](const Term& earlier) {
+           return std::includes(earlier.begin(), earlier.end(), rest.begin(), rest.end());
+         });
+}
+
+}  // namespace
+
+ColumnRequest request_for(const Variable& variable) {
+  if (variable.factor) return {variable.column, ColumnKind::kText};
+  return {variable.column, variable.log || variable.scale ? ColumnKind::kNumbers : ColumnKind::kAutomatic};
+}
+
+ColumnRequest response_request(const Formula& formula, Family family) {
+  return {formula.response.column, family == Family::kGaussian ? ColumnKind::kNumbers : ColumnKind::kText};
+}
+
+std::vector<ColumnRequest> required_columns(const Formula& formula, Family family) {
+  std::vector<ColumnRequest> requests{response_request(formula, family)};
+  for (const Variable& variable : formula.variables) add_request(requests, request_for(variable));
+  add_offsets_and_groups(requests, formula);
+  return requests;
+}
+
+std::vector<ColumnRequest> required_columns(const Recipe& recipe) {
+  std::vector<ColumnRequest> requests;
+  for (std::size_t v = 0; v < recipe.codings.size(); ++v) {
+    const bool text = !recipe.codings[v].categories.empty();
+    add_request(requests,
+                {recipe.formula.variables[v].column, text ? ColumnKind::kText : ColumnKind::kNumbers});
+  }
+  add_offsets_and_groups(requests, recipe.formula);
+  requests.push_back(response_request(recipe.formula, recipe.family));
+  requests.back().optional = true;
+  return requests;
+}
+
+std::string combined_label(const Names& labels) {
+  if (labels.size() == 1) return labels.front();
+  Names parts;
+  for (const std::string& label : labels) {
+    std::string& part = parts.emplace_back();
+    for (const char c : label) part.append(c == ':' || c == '\\' ? "\\" : "").push_back(c);
+  }
+  return join(parts, ":");
+}
+
+void read_variable(const Table& table, const Variable& variable, std::size_t batch, double* out) {
+  table.column({variable.column, ColumnKind::kNumbers}).numbers.read(batch, out);
+  if (!variable.log) return;
+  for (std::size_t i = 0; i < table.batch_rows(batch); ++i) {
+    if (out[i] <= 0) {
+      refuse("{} needs positive values, but data row {} has {}.", variable.label(),
+             batch * kBatchRows + i + 1, out[i]);
+    }
+    out[i] = std::log(out[i]);
+  }
+}
+
+void DesignBatch::keep_rows(const std::uint8_t* flags) {
+  std::size_t kept = 0;
+  for (std::size_t first = 0; first < values_.size(); first += kBatchRows) {
+    kept = 0;
+    for (std::size_t i = 0; i < rows_; ++i) {
+      values_[first + kept] = values_[first + i];
+      kept += flags[i];
+    }
+  }
+  rows_ = kept;
+}
+
+DesignMatrix::DesignMatrix(const Recipe& recipe, const Table& table) : recipe_(recipe), table_(table) {
+  const Formula& formula = recipe.formula;
+  for (std::size_t v = 0; v < formula.variables.size(); ++v) {
+    const Variable& variable = formula.variables[v];
+    const Names& categories = recipe.codings[v].categories;
+    matches_.emplace_back();
+    if (categories.empty()) continue;
+    matches_[v] = match_categories(table.column({variable.column, ColumnKind::kText}).labels, categories,
+                                   variable.factor);
+  }
+  if (const Column* response = table.find(response_request(formula, recipe.family))) {
+    response_matches_ = match_categories(response->labels, recipe.response_categories, true);
+  }
+  if (formula.intercept) {
+    names_.emplace_back("(Intercept)");
+    columns_.emplace_back();
+  }
+  bool needs_baseline = !formula.intercept;
+  for (std::size_t index = 0; index < formula.terms.size(); ++index) add_term(index, needs_baseline);
+}
+
+/// Without an intercept, the first factor keeps all of its categories and so supplies the baseline.
+void DesignMatrix::add_term(std::size_t index, bool& needs_baseline) {
+  Names names{""};
+  std::vector<std::vector<Part>> columns{{}};
+  for (const std::size_t v : recipe_.formula.terms[index]) {
+    const Names& categories = recipe_.codings[v].categories;
+    const std::string label = (columns.front().empty() ? "" : ":") + recipe_.formula.variables[v].label();
+    int first = kNumeric;
+    if (!categories.empty())
+      first = !std::exchange(needs_baseline, false) && uses_contrasts(recipe_.formula, index, v) ? 1 : 0;
+    if (names_.size() + columns.size() * (static_cast<int>(categories.size()) - first) > kMaxCoefficients) {
+      refuse(
+          "with {} the model has more than the limit of {} coefficients. A factor with many categories "
+          "belongs in (1|...).",
+          recipe_.formula.variables[v].label(), with_commas(kMaxCoefficients));
+    }
+    Names longer_names;
+    std::vector<std::vector<Part>> longer;
+    for (int category = first; category < static_cast<int>(categories.size()); ++category) {
+      for (std::size_t j = 0; j < columns.size(); ++j) {
+        longer_names.push_back(names[j] + label + (category == kNumeric ? "" : categories[category]));
+        longer.emplace_back(columns[j]).push_back({v, category});
+      }
+    }
+    names = std::move(longer_names);
+    columns = std::move(longer);
+  }
+  for (const std::string& name : names) {
+    if (find_name(names_, name))
+      refuse("two coefficients would both be named {}. Rename a column.", in_quotes(name));
+    names_.push_back(name);
+  }
+  columns_.insert(columns_.end(), columns.begin(), columns.end());
+}
+
+void DesignMatrix::read_coded(const Variable& variable, const std::vector<std::uint32_t>& matches,
+                              std::size_t batch, std::span<double> out) const {
+  const auto codes = table_.column({variable.column, ColumnKind::kText}).codes.batch(batch);
+  for (std::size_t i = 0; i < out.size(); ++i) {
+    const std::uint32_t category = codes[i] == kMissingCode ? kMissingCode : matches[codes[i]];
+    out[i] = category == kMissingCode ? std::nan("") : category;
+  }
+}
+
+void DesignMatrix::fill(std::size_t batch, DesignBatch& out) const {
+  const Formula& formula = recipe_.formula;
+  const std::size_t rows = table_.batch_rows(batch);
+  const std::size_t first_variable = offset_column() + 1;  // the variables' values follow, as scratch
+  out.resize(first_variable + formula.variables.size(), rows);
+  for (std::size_t v = 0; v < formula.variables.size(); ++v) {
+    const std::span<double> values = out.column(first_variable + v);
+    const Coding& coding = recipe_.codings[v];
+    if (!coding.categories.empty()) {
+      read_coded(formula.variables[v], matches_[v], batch, values);
+      continue;
+    }
+    read_variable(table_, formula.variables[v], batch, values.data());
+    if (!formula.variables[v].scale) continue;
+    for (double& value : values) value = (value - coding.centre) / coding.spread;
+  }
+  for (std::size_t j = 0; j < columns_.size(); ++j) {
+    const std::span<double> column = out.column(j);
+    std::fill(column.begin(), column.end(), 1.0);
+    for (const auto [variable, category] : columns_[j]) {
+      const std::span<const double> values = out.column(first_variable + variable);
+      if (category == kNumeric) {
+        for (std::size_t i = 0; i < rows; ++i) column[i] *= values[i];
+      } else {
+        for (std::size_t i = 0; i < rows; ++i)
+          column[i] *= std::isnan(values[i]) ? values[i] : values[i] == category;
+      }
+    }
+  }
+  const std::span<double> response = out.column(response_column());
+  const std::span<double> offset = out.column(offset_column());
+  std::fill(offset.begin(), offset.end(), 0.0);
+  for (const Variable& variable : formula.offsets) {
+    read_variable(table_, variable, batch, response.data());
+    for (std::size_t i = 0; i < rows; ++i) offset[i] += response[i];
+  }
+  if (table_.find(response_request(formula, recipe_.family)) == nullptr) {
+    std::fill(response.begin(), response.end(), std::nan(""));
+  } else if (recipe_.family == Family::kGaussian) {
+    read_variable(table_, formula.response, batch, response.data());
+  } else {
+    read_coded(formula.response, response_matches_, batch, response);
+  }
+  out.resize(first_variable, rows);
+}
+
+}  // namespace crosshatch

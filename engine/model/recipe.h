@@ -1,0 +1,90 @@
+// How a table's rows become rows of the design matrix. A fit learns the recipe, and predictions reuse it.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "engine/base/matrix.h"
+#include "engine/model/model.h"
+#include "engine/model/table.h"
+
+namespace crosshatch {
+
+/// What the fitted data fixed about one variable.
+struct Coding {
+  Names categories;  // empty for numbers
+  double centre = 0;
+  double spread = 1;
+};
+
+struct Recipe {
+  Formula formula;
+  Family family = Family::kGaussian;
+  Names response_categories;
+  std::vector<Coding> codings;  // for `formula.variables`
+};
+
+ColumnRequest request_for(const Variable& variable);
+ColumnRequest response_request(const Formula& formula, Family family);
+/// The columns that a fit reads.
+std::vector<ColumnRequest> required_columns(const Formula& formula, Family family);
+/// The columns that a prediction reads, each of the kind that it had in the fit. The response is optional.
+std::vector<ColumnRequest> required_columns(const Recipe& recipe);
+
+/// The label of the level of a:b whose parts are `labels`.
+std::string combined_label(const Names& labels);
+
+/// Reads a batch of a variable that is numbers into `out`, taking logarithms if it has them.
+void read_variable(const Table& table, const Variable& variable, std::size_t batch, double* out);
+
+/// Part of the design matrix, column by column.
+class DesignBatch {
+ public:
+  void resize(std::size_t columns, std::size_t rows) {
+    rows_ = rows;
+    values_.resize(columns * kBatchRows);
+  }
+  [[nodiscard]] std::size_t rows() const { return rows_; }
+  std::span<double> column(std::size_t j) { return {&values_[j * kBatchRows], rows_}; }
+  /// Removes the rows whose flag is zero.
+  void keep_rows(const std::uint8_t* flags);
+
+ private:
+  std::size_t rows_ = 0;
+  LargeVector<double> values_;
+};
+
+/// A recipe applied to one table. Both must outlive it.
+class DesignMatrix {
+ public:
+  DesignMatrix(const Recipe& recipe, const Table& table);
+
+  /// R's names for the columns of X, aliased ones included.
+  [[nodiscard]] const Names& names() const { return names_; }
+  /// A batch holds the columns of X and then these two. The response is a number or a category's index.
+  [[nodiscard]] std::size_t response_column() const { return names_.size(); }
+  [[nodiscard]] std::size_t offset_column() const { return names_.size() + 1; }
+  /// Whatever depends on a missing value, or on an unknown category, is NaN.
+  void fill(std::size_t batch, DesignBatch& out) const;
+
+ private:
+  static constexpr int kNumeric = -1;
+  struct Part {
+    std::size_t variable;
+    int category;
+  };
+
+  void add_term(std::size_t index, bool& needs_baseline);
+  void read_coded(const Variable& variable, const std::vector<std::uint32_t>& matches, std::size_t batch,
+                  std::span<double> out) const;
+
+  const Recipe& recipe_;
+  const Table& table_;
+  Names names_;
+  std::vector<std::vector<Part>> columns_;  // each is the product of its parts
+  std::vector<std::vector<std::uint32_t>>
+      matches_;  // for each variable, from the table's codes to categories
+  std::vector<std::uint32_t> response_matches_;
+};
+
+}  // namespace crosshatch

@@ -1,0 +1,113 @@
+// The columns that a model uses: numbers, or text held as codes into a list of labels.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "engine/base/memory.h"
+#include "engine/base/text.h"
+
+namespace crosshatch {
+
+/// Tables are read in batches of this many rows. Sums are formed batch by batch, so they do not depend on
+/// the number of threads or on how a file was spelled.
+inline constexpr std::size_t kBatchRows = 2048;
+inline constexpr std::uint32_t kMissingCode = UINT32_MAX;  // a missing number is NaN
+
+enum class ColumnKind { kAutomatic, kNumbers, kText };
+
+struct ColumnRequest {
+  std::string name;
+  ColumnKind kind = ColumnKind::kAutomatic;
+  bool optional = false;
+};
+
+/// Somewhere outside memory for numbers that are only read back in whole passes.
+class Shelf {
+ public:
+  virtual ~Shelf() = default;
+  /// Returns the position of the first number.
+  virtual std::uint64_t put(std::span<const double> numbers) = 0;
+  virtual void get(std::uint64_t position, std::span<double> numbers) const = 0;
+};
+
+/// Grows by pages, so that nothing is ever moved and no batch spans two allocations.
+template <class T>
+class PagedVector {
+ public:
+  static constexpr std::size_t kPage = kHugePageBytes / sizeof(T);
+
+  [[nodiscard]] std::uint64_t size() const { return size_; }
+  void append(std::span<const T> values) {
+    while (!values.empty()) {
+      if (size_ % kPage == 0) pages_.emplace_back();
+      LargeVector<T>& page = pages_.back();
+      const std::size_t used = page.size();
+      const std::size_t count = std::min(values.size(), kPage - used);
+      // A short column should not cost a whole huge page.
+      if (used + count > page.capacity()) page.reserve(size_ + count <= kPage / 64 ? kPage / 64 : kPage);
+      page.resize(used + count);
+      std::copy_n(values.begin(), count, page.begin() + used);
+      values = values.subspan(count);
+      size_ += count;
+    }
+  }
+  T operator[](std::uint64_t row) const { return pages_[row / kPage][row % kPage]; }
+  [[nodiscard]] std::span<const T> batch(std::size_t index) const {
+    const std::uint64_t first = index * kBatchRows;
+    return {&pages_[first / kPage][first % kPage], std::min<std::size_t>(kBatchRows, size_ - first)};
+  }
+  std::vector<LargeVector<T>>& pages() { return pages_; }
+
+ private:
+  std::vector<LargeVector<T>> pages_;
+  std::uint64_t size_ = 0;
+};
+
+class NumberColumn {
+ public:
+  void append(std::span<const double> values) { values_.append(values); }
+  /// Moves the full pages to `shelf` and frees their memory.
+  void shelve(const std::shared_ptr<Shelf>& shelf);
+  /// Copies one batch to the start of `out`.
+  void read(std::size_t batch, double* out) const;
+
+ private:
+  PagedVector<double> values_;
+  std::shared_ptr<Shelf> shelf_;
+  std::vector<std::uint64_t> shelved_;  // the positions of the first pages
+};
+
+struct Column {
+  std::string name;
+  ColumnKind requested = ColumnKind::kAutomatic;  // one name may be read both as numbers and as text
+  bool is_text = false;
+  std::uint64_t missing = 0;
+  NumberColumn numbers;
+  PagedVector<std::uint32_t> codes;
+  Names labels;
+};
+
+struct Table {
+  std::uint64_t rows = 0;
+  std::vector<Column> columns;
+  Names warnings;  // from reading it
+
+  [[nodiscard]] std::size_t batches() const { return (rows + kBatchRows - 1) / kBatchRows; }
+  [[nodiscard]] std::size_t batch_rows(std::size_t batch) const {
+    return std::min<std::uint64_t>(kBatchRows, rows - batch * kBatchRows);
+  }
+  /// Null if there is none.
+  [[nodiscard]] const Column* find(const ColumnRequest& request) const;
+  [[nodiscard]] const Column& column(const ColumnRequest& request) const;
+};
+
+/// Columns from values in memory. NaN and the empty string are missing.
+Column number_column(std::string name, std::span<const double> values);
+Column text_column(std::string name, const Names& values);
+
+}  // namespace crosshatch

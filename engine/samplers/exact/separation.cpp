@@ -1,0 +1,99 @@
+#include "engine/samplers/exact/separation.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace crosshatch {
+namespace {
+
+/// The range of a score within each category, and the observations at its ends.
+struct Range {
+  double least = HUGE_VAL;
+  double most = -HUGE_VAL;
+  std::size_t at_least = 0;
+  std::size_t at_most = 0;
+};
+
+class Scores {
+ public:
+  Scores(const Store& store, const LatentObservations& observations)
+      : store_(store), observations_(observations) {}
+
+  [[nodiscard]] const double* row(std::size_t i) const {
+    return observations_.covariates.data() + i * store_.stride;
+  }
+
+  [[nodiscard]] std::vector<Range> ranges(const Vector& direction) const {
+    std::vector<Range> result(observations_.category_counts.size());
+    for (std::size_t i = 0; i < observations_.categories.size(); ++i) {
+      const double score = std::inner_product(direction.begin(), direction.end(), row(i), 0.0);
+      Range& range = result[observations_.categories[i]];
+      if (score < range.least) range = {score, range.most, i, range.at_most};
+      if (score > range.most) range = {range.least, score, range.at_least, i};
+    }
+    return result;
+  }
+
+ private:
+  const Store& store_;
+  const LatentObservations& observations_;
+};
+
+/// Whether the scores rise, or fall, with the category. Ties are allowed, which covers a rare dummy whose
+/// rows all lie in one end category.
+bool is_ordered(const std::vector<Range>& ranges, double tolerance) {
+  bool rising = true;
+  bool falling = true;
+  for (std::size_t k = 1; k < ranges.size(); ++k) {
+    rising = rising && ranges[k - 1].most <= ranges[k].least + tolerance;
+    falling = falling && ranges[k].most <= ranges[k - 1].least + tolerance;
+  }
+  return rising || falling;
+}
+
+/// Gilbert's algorithm: walks towards the shortest vector in the hull of the differences between observations
+/// of adjacent categories. It separates them if any direction does.
+bool separates_jointly(const Scores& scores, std::size_t coefficients, int passes) {
+  Vector direction(coefficients);
+  for (int pass = 0; pass < passes; ++pass) {
+    const std::vector<Range> ranges = scores.ranges(direction);
+    const auto margin = [&](std::size_t k) { return ranges[k].least - ranges[k - 1].most; };
+    std::size_t worst = 1;
+    for (std::size_t k = 2; k < ranges.size(); ++k) worst = margin(k) < margin(worst) ? k : worst;
+    if (margin(worst) > 1e-12) return true;
+    Vector towards(coefficients);
+    for (std::size_t j = 0; j < coefficients; ++j) {
+      towards[j] =
+          scores.row(ranges[worst].at_least)[j] - scores.row(ranges[worst - 1].at_most)[j] - direction[j];
+    }
+    const double length = std::inner_product(towards.begin(), towards.end(), towards.begin(), 1e-300);
+    const double step =
+        pass == 0 ? 1 : -std::inner_product(towards.begin(), towards.end(), direction.begin(), 0.0) / length;
+    for (std::size_t j = 0; j < coefficients; ++j) direction[j] += std::clamp(step, 0.0, 1.0) * towards[j];
+  }
+  return false;
+}
+
+}  // namespace
+
+Names separating_coefficients(const Store& store, const LatentObservations& observations) {
+  const std::size_t first = store.recipe.formula.intercept ? 1 : 0;
+  const std::size_t unreported = store.coefficients - store.parameters.coefficients.size();
+  const Scores scores(store, observations);
+  const Matrix to_columns = transpose(inverse(store.conditioning.basis));  // row j gives column j of X from W
+  Names all;
+  Names alone;
+  for (std::size_t j = first; j < store.coefficients; ++j) {
+    all.push_back(store.parameters.coefficients[j - unreported]);
+    const Vector direction(to_columns.row(j).begin(), to_columns.row(j).end());
+    if (is_ordered(scores.ranges(direction), 1e-8 * store.conditioning.column_spreads[j]))
+      alone.push_back(all.back());
+  }
+  if (!alone.empty() || all.size() < 2) return alone;
+  const double passes =
+      std::clamp(2e7 / (store.observations() * static_cast<double>(all.size())), 10.0, 2000.0);
+  return separates_jointly(scores, store.coefficients, static_cast<int>(passes)) ? all : Names();
+}
+
+}  // namespace crosshatch

@@ -1,0 +1,250 @@
+#include "engine/samplers/exact/sweep.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "engine/base/errors.h"
+#include "engine/samplers/exact/variance_move.h"
+
+namespace crosshatch {
+namespace {
+
+/// Replaces a packed positive definite matrix by its lower Cholesky factor, with the diagonal inverted.
+void factorise(LaneVector& a, std::size_t order) {
+  for (std::size_t i = 0; i < order; ++i) {
+    for (std::size_t j = 0; j <= i; ++j) {
+      Lanes rest = a[packed_index(i, j)];
+      for (std::size_t k = 0; k < j; ++k) rest -= a[packed_index(i, k)] * a[packed_index(j, k)];
+      a[packed_index(i, j)] = j < i ? rest * a[packed_index(j, j)] : 1 / square_root(rest);
+    }
+  }
+}
+
+}  // namespace
+
+Sweep::Sweep(const Store& store, std::vector<VariancePrior> priors, Matrix coefficient_precision)
+    : store_(store),
+      priors_(std::move(priors)),
+      coefficient_precision_(std::move(coefficient_precision)),
+      change_(store.stride),
+      precision_(packed_size(store.coefficients)),
+      residuals_(zero_level_values(store)) {
+  const std::size_t factors = store.factors.size();
+  state_.coefficients.resize(store.stride);
+  state_.variances.assign(factors, 1);
+  state_.effects = zero_level_values(store);
+  state_.effect_squares.resize(factors);
+  state_.effect_products.assign(factors, LaneVector(store.stride));
+  state_.residual_squares = store.response_squares;
+  state_.response_products.assign(store.response_products.begin(), store.response_products.end());
+  state_.response_products.resize(store.stride);
+  if (store.latent) state_.latent_sums = zero_level_values(store);
+  for (const Factor& factor : store.factors) {
+    group_squares_.emplace_back(factor.groups.size());
+    block_sums_.emplace_back(factor.blocks.size(), BlockSums{.products = change_, .gram = precision_});
+  }
+}
+
+double Sweep::bytes(const Store& store) {
+  std::size_t lanes = 3 * store.total_levels();
+  for (const Factor& factor : store.factors)
+    lanes += factor.blocks.size() * packed_size(store.coefficients + 1);
+  return static_cast<double>(lanes * sizeof(Lanes));
+}
+
+double Sweep::nanoseconds(const Store& store) {
+  double total = std::pow(static_cast<double>(store.coefficients), 3) / 2;
+  for (const Factor& factor : store.factors) total += 5000 + factor.pass_nanoseconds;
+  return total;
+}
+
+void Sweep::disperse(const Stream& stream, Team& team) {
+  LaneRandom random(stream);
+  // The working response has variance 1, to be shared among the components.
+  const auto variance = [&] {
+    return by_lane([&](std::size_t lane) {
+      return std::exp(random[lane].normal()) / static_cast<double>(priors_.size() + 1);
+    });
+  };
+  if (!store_.latent) state_.residual_variance = variance();
+  for (std::size_t j = 0; j < store_.coefficients; ++j)
+    change_[j] = random.normal() * (0.5 / std::sqrt(store_.coefficients));
+  move_coefficients(residual_products());
+  for (std::size_t factor = 0; factor < store_.factors.size(); ++factor) {
+    state_.variances[factor] = variance();
+    release(factor, team);
+    draw_effects(stream, team, true);
+  }
+}
+
+template <class Body>
+void Sweep::for_blocks(Team& team, const Body& body) {
+  const Factor& factor = store_.factors[released_];
+  team.split(factor.blocks.size(), factor.pass_nanoseconds, [&](std::size_t first, std::size_t end) {
+    for (std::size_t b = first; b < end; ++b) body(factor.blocks[b], block_sums_[released_][b]);
+  });
+}
+
+void Sweep::release(std::size_t factor, Team& team) {
+  released_ = factor;
+  coefficients_moved_ = false;
+  const std::vector<Block>& blocks = store_.factors[factor].blocks;
+  Lanes* residuals = residuals_[factor].data();
+  team.split(blocks.size(), store_.factors[factor].pass_nanoseconds, [&](std::size_t first, std::size_t end) {
+    for (std::size_t i = blocks[first].first_level; i < blocks[end - 1].end_level; ++i) {
+      residuals[i] = store_.latent ? state_.latent_sums[factor][i] : Lanes();
+    }
+    store_.add_other_factors(factor, first, end, state_.effects, residuals);
+    for (std::size_t b = first; b < end; ++b) {
+      block_sums_[factor][b].effects.explained = kernels::level_residuals(
+          store_.level_block(factor, blocks[b]), state_.coefficients.data(), state_.effects[factor].data(),
+          residuals, &group_squares_[factor][blocks[b].first_group]);
+    }
+  });
+  for (const BlockSums& sums : block_sums_[factor]) state_.residual_squares += sums.effects.explained;
+}
+
+void Sweep::draw_variance_marginally(LaneRandom& random) {
+  update_variance_marginally(
+      {store_.factors[released_].groups, group_squares_[released_].data(), state_.residual_squares},
+      priors_[released_], store_.latent ? nullptr : &priors_.back(), state_.variances[released_],
+      state_.residual_variance, random);
+}
+
+/// W'(y − Wb − the effects that are in the fit)
+LaneVector Sweep::residual_products() const {
+  LaneVector products = state_.response_products;
+  for (std::size_t i = 0; i < store_.coefficients; ++i) {
+    for (std::size_t j = 0; j < store_.coefficients; ++j)
+      products[i] -= store_.gram(i, j) * state_.coefficients[j];
+    for (std::size_t factor = 0; factor < store_.factors.size(); ++factor) {
+      if (factor != released_) products[i] -= state_.effect_products[factor][i];
+    }
+  }
+  return products;
+}
+
+/// Adds `change_` to the coefficients. `products` are the residual products before the change.
+void Sweep::move_coefficients(const LaneVector& products) {
+  for (std::size_t i = 0; i < store_.coefficients; ++i) {
+    Lanes slope = -2 * products[i];
+    for (std::size_t j = 0; j < store_.coefficients; ++j) slope += store_.gram(i, j) * change_[j];
+    state_.residual_squares += change_[i] * slope;
+    state_.coefficients[i] += change_[i];
+  }
+  coefficients_moved_ = true;
+}
+
+/// Draws `change_` from N(M⁻¹ shift, σe² M⁻¹). `precision_` holds M − W'W, without the prior.
+void Sweep::draw_coefficient_change(LaneVector shift, LaneRandom& random) {
+  const std::size_t p = store_.coefficients;
+  const bool has_prior = coefficient_precision_.rows() > 0;  // only where σe² is 1
+  for (std::size_t i = 0; i < p; ++i) {
+    for (std::size_t j = 0; j <= i; ++j) {
+      precision_[packed_index(i, j)] += store_.gram(i, j) + (has_prior ? coefficient_precision_(i, j) : 0);
+    }
+    for (std::size_t j = 0; has_prior && j < p; ++j)
+      shift[i] -= coefficient_precision_(i, j) * state_.coefficients[j];
+  }
+  factorise(precision_, p);
+  for (std::size_t i = 0; i < p; ++i) {
+    for (std::size_t j = 0; j < i; ++j) shift[i] -= precision_[packed_index(i, j)] * shift[j];
+    shift[i] = shift[i] * precision_[packed_index(i, i)];
+  }
+  const Lanes spread = square_root(state_.residual_variance);
+  for (std::size_t i = p; i-- > 0;) {
+    Lanes rest = shift[i] + spread * random.normal();
+    for (std::size_t j = i + 1; j < p; ++j) rest -= precision_[packed_index(j, i)] * change_[j];
+    change_[i] = rest * precision_[packed_index(i, i)];
+  }
+}
+
+void Sweep::draw_coefficients(LaneRandom& random) {
+  const LaneVector products = residual_products();
+  std::fill(precision_.begin(), precision_.end(), Lanes());
+  draw_coefficient_change(products, random);
+  move_coefficients(products);
+}
+
+// With the effects integrated out, M = W'W − Σ w_i s_i s_i' and the shift is W'(residual) − Σ w_i s_i e_i.
+void Sweep::draw_coefficients_marginally(LaneRandom& random, Team& team) {
+  if (store_.coefficients == 0) return;
+  for_blocks(team, [&](const Block& block, BlockSums& sums) {
+    kernels::weighted_level_sums(
+        store_.level_block(released_, block), ratio(), residuals_[released_].data(),
+        &store_.factors[released_].group_grams[block.first_group * precision_.size()], sums.products.data(),
+        sums.gram);
+  });
+  const LaneVector products = residual_products();
+  LaneVector shift = products;
+  std::fill(precision_.begin(), precision_.end(), Lanes());
+  for (const BlockSums& sums : block_sums_[released_]) {
+    for (std::size_t j = 0; j < store_.coefficients; ++j) shift[j] -= sums.products[j];
+    for (std::size_t entry = 0; entry < precision_.size(); ++entry) precision_[entry] -= sums.gram[entry];
+  }
+  draw_coefficient_change(std::move(shift), random);
+  move_coefficients(products);
+}
+
+void Sweep::draw_effects(const Stream& stream, Team& team, bool from_prior) {
+  const std::size_t factor = released_;
+  const kernels::EffectDraw draw{ratio(), state_.residual_variance, from_prior,
+                                 coefficients_moved_ ? change_.data() : nullptr,
+                                 stream.with_stage(stream.stage + static_cast<std::uint32_t>(factor))};
+  for_blocks(team, [&](const Block& block, BlockSums& sums) {
+    sums.effects = kernels::draw_effects(store_.level_block(factor, block), draw, residuals_[factor].data(),
+                                         state_.effects[factor].data(), sums.products.data());
+  });
+  LaneVector& products = state_.effect_products[factor];
+  std::fill(products.begin(), products.end(), Lanes());
+  state_.effect_squares[factor] = 0;
+  for (const BlockSums& sums : block_sums_[factor]) {
+    state_.effect_squares[factor] += sums.effects.squares;
+    state_.residual_squares -= sums.effects.explained;
+    for (std::size_t j = 0; j < store_.coefficients; ++j) products[j] += sums.products[j];
+  }
+  released_ = kNone;
+}
+
+void Sweep::draw_variances(LaneRandom& random) {
+  check_finite();
+  for (std::size_t lane = 0; lane < kLanes; ++lane) {
+    for (std::size_t factor = 0; factor < store_.factors.size(); ++factor) {
+      double& variance = state_.variances[factor][lane];
+      variance = priors_[factor].update(variance, static_cast<double>(store_.factors[factor].levels()),
+                                        state_.effect_squares[factor][lane], random[lane]);
+    }
+    if (store_.latent) continue;
+    double& variance = state_.residual_variance[lane];
+    variance =
+        priors_.back().update(variance, store_.observations(), state_.residual_squares[lane], random[lane]);
+  }
+}
+
+void Sweep::check_finite() const {
+  // The residual sum of squares is a difference of sums, so below this it is rounding error.
+  const double resolution = store_.latent ? -HUGE_VAL : 1e-12 * store_.response_squares;
+  for (const double squares : state_.residual_squares.value) {
+    if (squares > resolution && std::isfinite(squares)) continue;
+    throw MethodError(
+        "a chain broke down, because the effects fit the response almost exactly: the residual variance is "
+        "below about 1e-12 of the total");
+  }
+}
+
+void Sweep::read(std::size_t chain, std::span<double> coefficients, std::span<double> variances) const {
+  for (std::size_t j = 0; j < store_.coefficients; ++j) coefficients[j] = state_.coefficients[j][chain];
+  write_coefficients(store_, coefficients, coefficients);
+  const double unit = store_.conditioning.unit;
+  for (std::size_t k = 0; k < variances.size(); ++k) {
+    variances[k] =
+        unit * unit * (k < store_.factors.size() ? state_.variances[k] : state_.residual_variance)[chain];
+  }
+}
+
+void Sweep::archive(Archive& archive) {
+  archive(state_.coefficients, state_.variances, state_.residual_variance, state_.effects,
+          state_.effect_squares, state_.effect_products, state_.residual_squares);
+}
+
+}  // namespace crosshatch

@@ -1,0 +1,120 @@
+#include "engine/schedule/chain_task.h"
+
+#include <cmath>
+#include <thread>
+
+#include "engine/base/errors.h"
+
+namespace crosshatch {
+
+void SpareTeam::split(std::size_t count, double nanoseconds, const Body& body) {
+  const std::size_t busy = std::max<std::size_t>(1, busy_threads_.load(std::memory_order_relaxed));
+  const std::size_t parts = useful_parts(count, nanoseconds, threads_ / busy);
+  if (parts == 1) return body(0, count);
+  part_seconds_.resize(parts);
+  const std::thread::id owner = std::this_thread::get_id();
+  parallel_parts(parts, [&](std::size_t part) {
+    const Stopwatch stopwatch;
+    body(count * part / parts, count * (part + 1) / parts);
+    part_seconds_[part][0] = std::this_thread::get_id() == owner ? 0 : stopwatch.seconds();
+  });
+  for (const Lanes& seconds : part_seconds_) helper_seconds_ += seconds[0];
+}
+
+ChainTask::ChainTask(const Job& job, ChainGroup& group, std::uint32_t effect_draws, Monitor& monitor,
+                     double share)
+    : job_(job), group_(group), effect_draws_(effect_draws), monitor_(monitor), share_(share) {}
+
+void ChainTask::archive(Archive& archive) {
+  archive(progress_);
+  chains_->archive(archive);
+  if (recorder_) recorder_->archive(archive);
+}
+
+void ChainTask::update_times(const SpareTeam& team) {
+  progress_.seconds = origin_.seconds + stopwatch_.seconds();
+  progress_.cpu_seconds = origin_.cpu_seconds + thread_cpu_seconds() + team.helper_seconds();
+}
+
+void ChainTask::record_if_kept(std::uint32_t iteration, SpareTeam& team) {
+  const RunLength& length = job_.sampler.length;
+  const bool warm = iteration >= length.warmup;
+  const std::uint32_t steps = iteration + 1 - (warm ? length.warmup : 0);
+  if (steps % length.thin != 0) return;
+  update_times(team);
+  record_[0] = job_.setup_seconds + progress_.seconds;
+  record_[1] = job_.setup_seconds + progress_.cpu_seconds;
+  const std::size_t size = job_.problem.store.parameters.size();
+  for (std::size_t chain = 0; chain < group_.chains; ++chain) {
+    chains_->read(chain, std::span(record_).subspan(kTimesInRecord + chain * size, size));
+  }
+  if (!std::all_of(record_.begin(), record_.end(), [](double value) { return std::isfinite(value); })) {
+    throw MethodError(fmt::format("a chain diverged at iteration {}", iteration + 1));
+  }
+  group_.storage->draws().append(record_);
+  const std::uint32_t draw = steps / length.thin - 1;
+  if (!warm || !recorder_ || !recorder_->wants(draw)) return;
+  recorder_->record(draw, *chains_->effects(), team, [&](std::size_t, std::span<const double> values) {
+    group_.storage->effects().append(values);
+  });
+}
+
+void ChainTask::checkpoint(const SpareTeam& team) {
+  constexpr double kWorkForEachSecondSaving = 100;
+  const double start = stopwatch_.seconds();
+  update_times(team);
+  Archive saved;
+  archive(saved);
+  group_.storage->checkpoint(saved.bytes());
+  last_checkpoint_ = stopwatch_.seconds();
+  checkpoint_interval_ = std::max(1.0, kWorkForEachSecondSaving * (last_checkpoint_ - start));
+}
+
+void ChainTask::report(bool restored) {
+  monitor_.advance(
+      share_ * static_cast<double>(progress_.iteration - reported_) / job_.sampler.length.iterations(),
+      restored);
+  reported_ = progress_.iteration;
+}
+
+void ChainTask::run(SpareTeam& team, const std::function<bool()>& abandoned) {
+  constexpr double kSecondsBetweenLooks = 0.05;
+  stopwatch_ = {};
+  const double first_cpu = thread_cpu_seconds();
+  const Store& store = job_.problem.store;
+  chains_ = job_.sampler.start(job_.problem.stream.with_chain(group_.first_chain), team);
+  if (effect_draws_ > 0 && chains_->effects() != nullptr) {
+    recorder_ = std::make_unique<EffectRecorder>(store, job_.sampler.length, effect_draws_, group_.chains);
+  }
+  record_.resize(kTimesInRecord + group_.chains * store.parameters.size());
+  if (auto state = group_.storage->restore()) {
+    Archive saved(std::move(*state));
+    archive(saved);
+    report(true);
+  }
+  origin_ = {.seconds = progress_.seconds, .cpu_seconds = progress_.cpu_seconds - first_cpu};
+  // Until a checkpoint has been timed, assume a slow disk.
+  checkpoint_interval_ += job_.sampler.task_bytes / 5e6;
+
+  for (double next_look = 0; progress_.iteration < job_.sampler.length.iterations();) {
+    if (const double now = stopwatch_.seconds(); now >= next_look) {
+      next_look = now + kSecondsBetweenLooks;
+      report(false);
+      const bool cancelled = monitor_.cancelled();
+      if (cancelled || now - last_checkpoint_ >= checkpoint_interval_) checkpoint(team);
+      if (cancelled) throw Interrupted();
+      if (abandoned()) break;
+    }
+    const auto iteration = static_cast<std::uint32_t>(progress_.iteration++);
+    chains_->step(iteration, team);
+    record_if_kept(iteration, team);
+  }
+  update_times(team);
+  report(false);
+  // The method's other chains may run for long yet, so finished work is saved unless it is quick to redo.
+  const bool has_siblings = group_.chains < job_.sampler.length.chains;
+  if (has_siblings && stopwatch_.seconds() - last_checkpoint_ >= checkpoint_interval_ / 2) checkpoint(team);
+  chains_.reset();
+}
+
+}  // namespace crosshatch

@@ -1,0 +1,70 @@
+// Runs one group of chains from its start or its last checkpoint: steps, logs, checkpoints and progress.
+#pragma once
+
+#include <atomic>
+
+#include "engine/base/clock.h"
+#include "engine/schedule/effect_recorder.h"
+
+namespace crosshatch {
+
+/// Gives a task an equal share of the threads that no other task is using.
+class SpareTeam final : public Team {
+ public:
+  explicit SpareTeam(const std::atomic<std::size_t>& busy_threads) : busy_threads_(busy_threads) {}
+  void split(std::size_t count, double nanoseconds, const Body& body) override;
+  /// The time that other threads have worked for this task.
+  [[nodiscard]] double helper_seconds() const { return helper_seconds_; }
+
+ private:
+  const std::atomic<std::size_t>& busy_threads_;  // changes only when a task starts or ends
+  std::size_t threads_ = current_threads();
+  std::vector<Lanes> part_seconds_;  // one cache line each
+  double helper_seconds_ = 0;
+};
+
+class ChainTask {
+ public:
+  /// `share` is this task's part of the whole run.
+  ChainTask(const Job& job, ChainGroup& group, std::uint32_t effect_draws, Monitor& monitor, double share);
+
+  /// Returns early if `abandoned` becomes true. Throws Interrupted, after a checkpoint, if the monitor
+  /// cancels.
+  void run(SpareTeam& team, const std::function<bool()>& abandoned);
+
+  /// Null if the chains have no effects of their own.
+  [[nodiscard]] const EffectRecorder* recorder() const { return recorder_.get(); }
+  [[nodiscard]] double seconds() const { return progress_.seconds; }
+  [[nodiscard]] double cpu_seconds() const { return progress_.cpu_seconds; }
+
+ private:
+  struct Progress {
+    std::uint64_t iteration = 0;
+    double seconds = 0;
+    double cpu_seconds = 0;
+  };
+
+  void archive(Archive& archive);
+  void update_times(const SpareTeam& team);
+  void record_if_kept(std::uint32_t iteration, SpareTeam& team);
+  void checkpoint(const SpareTeam& team);
+  void report(bool restored);
+
+  const Job& job_;
+  ChainGroup& group_;
+  std::uint32_t effect_draws_;
+  Monitor& monitor_;
+  double share_;
+
+  std::unique_ptr<Chains> chains_;
+  std::unique_ptr<EffectRecorder> recorder_;
+  Vector record_;
+  Progress progress_;
+  Progress origin_;  // what to add to this process's clocks
+  Stopwatch stopwatch_;
+  std::uint64_t reported_ = 0;
+  double last_checkpoint_ = 0;
+  double checkpoint_interval_ = 1;
+};
+
+}  // namespace crosshatch

@@ -1,0 +1,106 @@
+#include "engine/schedule/effect_recorder.h"
+
+#include <algorithm>
+#include <cmath>
+#include <deque>
+
+#include "engine/base/errors.h"
+#include "engine/samplers/exact/conditional_effects.h"
+
+namespace crosshatch {
+
+EffectRecorder::EffectRecorder(const Store& store, const RunLength& length, std::uint32_t effect_draws,
+                               std::size_t chains)
+    : store_(store),
+      chains_(chains),
+      kept_(std::min(effect_draws, length.draws)),
+      keep_every_(length.draws / kept_),
+      visit_every_(std::max(1U, length.draws / std::max(250U, 2000 / length.chains))),
+      sums_(zero_level_values(store)),
+      squares_(sums_) {}
+
+void EffectRecorder::record(std::uint32_t draw, const LevelValues& effects, Team& team,
+                            const std::function<void(std::size_t, std::span<const double>)>& log) {
+  ++visits_;
+  for (std::size_t k = 0; k < effects.size(); ++k) {
+    const Factor& factor = store_.factors[k];
+    team.split(factor.blocks.size(), factor.pass_nanoseconds,
+               [&](std::size_t first_block, std::size_t end_block) {
+                 const std::size_t first = factor.blocks[first_block].first_level;
+                 kernels::add_moments({&effects[k][first], factor.blocks[end_block - 1].end_level - first},
+                                      &sums_[k][first], &squares_[k][first]);
+               });
+  }
+  if (!is_kept(draw)) return;
+  Vector values(store_.total_levels());
+  for (std::size_t chain = 0; chain < chains_; ++chain) {
+    double* out = values.data();
+    for (const LargeVector<Lanes>& factor : effects) {
+      for (const Lanes& effect : factor) *out++ = store_.conditioning.unit * effect[chain];
+    }
+    log(chain, values);
+  }
+}
+
+EffectSummary EffectRecorder::combine(const std::vector<const EffectRecorder*>& recorders) {
+  const EffectRecorder& first = *recorders.front();
+  const double unit = first.store_.conditioning.unit;
+  EffectSummary summary;
+  for (std::uint32_t j = 1; j <= first.kept_; ++j) summary.kept_draws.push_back(j * first.keep_every_ - 1);
+  for (std::size_t k = 0; k < first.sums_.size(); ++k) {
+    Vector& means = summary.means.emplace_back();
+    Vector& sds = summary.sds.emplace_back();
+    for (std::size_t level = 0; level < first.sums_[k].size(); ++level) {
+      double count = 0;
+      double sum = 0;
+      double squares = 0;
+      for (const EffectRecorder* recorder : recorders) {
+        for (std::size_t chain = 0; chain < recorder->chains_; ++chain) {
+          count += recorder->visits_;
+          sum += recorder->sums_[k][level][chain];
+          squares += recorder->squares_[k][level][chain];
+        }
+      }
+      means.push_back(unit * sum / count);
+      sds.push_back(unit * std::sqrt(std::max(0.0, squares - sum * sum / count) / std::max(1.0, count - 1)));
+    }
+  }
+  return summary;
+}
+
+EffectSummary draw_effects_afterwards(const Job& job, std::uint32_t effect_draws,
+                                      std::vector<ChainGroup>& groups, Team& team, const Monitor& monitor) {
+  constexpr std::uint32_t kSettlingSweeps = 30;
+  constexpr std::uint32_t kSweepsForEachDraw = 2;
+  constexpr std::uint32_t kStage = 1U << 30U;  // beyond any that the chains themselves use
+  const RunLength& length = job.sampler.length;
+  std::deque<EffectRecorder> recorders;
+  std::vector<const EffectRecorder*> finished;
+  Vector record(kTimesInRecord + job.problem.store.parameters.size());
+  for (std::size_t first = 0; first < groups.size(); first += kLanes) {
+    const std::span<ChainGroup> chains =
+        std::span(groups).subspan(first, std::min(kLanes, groups.size() - first));
+    EffectRecorder& recorder = recorders.emplace_back(job.problem.store, length, effect_draws, chains.size());
+    ConditionalEffects effects(job.problem);
+    std::uint32_t sweeps = 0;
+    for (std::uint32_t draw = 0; draw < length.draws; ++draw) {
+      if (!recorder.wants(draw)) continue;
+      for (std::size_t lane = 0; lane < chains.size(); ++lane) {
+        chains[lane].storage->draws().read((length.warmup_draws() + draw) * record.size(), record);
+        effects.condition_on(lane, std::span(record).subspan(kTimesInRecord));
+      }
+      for (const std::uint32_t end = std::max(kSettlingSweeps, sweeps + kSweepsForEachDraw); sweeps < end;
+           ++sweeps) {
+        if (monitor.cancelled()) throw Interrupted();
+        effects.sweep(job.problem.stream.with_chain(first).at(sweeps, kStage), team);
+      }
+      recorder.record(draw, effects.effects(), team, [&](std::size_t lane, std::span<const double> values) {
+        chains[lane].storage->effects().append(values);
+      });
+    }
+    finished.push_back(&recorder);
+  }
+  return EffectRecorder::combine(finished);
+}
+
+}  // namespace crosshatch

@@ -1,0 +1,187 @@
+#include "engine/store/conditioning.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "engine/base/errors.h"
+#include "engine/base/parallel.h"
+#include "kernels/dense.h"
+
+namespace crosshatch {
+namespace {
+
+using kernels::add_scaled;
+using kernels::dot;
+
+constexpr double kAliasTolerance = 1e-7;  // as in lme4
+
+/// Takes the offset off the response, and the shift off every column.
+void shift_batch(const DesignMatrix& matrix, Family family, const Vector& shift, DesignBatch& batch) {
+  const std::span<double> response = batch.column(matrix.response_column());
+  if (family != Family::kGaussian) std::fill(response.begin(), response.end(), 0.0);
+  add_scaled(-1, batch.column(matrix.offset_column()), response);
+  for (std::size_t j = 0; j < shift.size(); ++j) {
+    for (double& value : batch.column(j)) value -= shift[j];
+  }
+}
+
+/// Updates the triangle R so that R'R grows by A'A, where `column(j)` is column j of A. Overwrites A.
+template <class Columns>
+void absorb(Matrix& triangle, const Columns& column) {
+  for (std::size_t j = 0; j < triangle.rows(); ++j) {
+    const double below = dot(column(j), column(j));
+    // What is left of an aliased column shrinks with every batch, until its square would underflow.
+    if (below < 1e-290) continue;
+    const double diagonal =
+        -std::copysign(std::sqrt(triangle(j, j) * triangle(j, j) + below), triangle(j, j));
+    const double head = triangle(j, j) - diagonal;
+    for (std::size_t k = j + 1; k < triangle.rows(); ++k) {
+      const double weight = (head * triangle(j, k) + dot(column(j), column(k))) / (head * diagonal);
+      triangle(j, k) += weight * head;
+      add_scaled(weight, column(j), column(k));
+    }
+    triangle(j, j) = diagonal;
+  }
+}
+
+struct Reduction {
+  Matrix triangle;  // R of [X̃ ỹ]
+  double response_sum = 0;
+  double response_squares = 0;
+  DesignBatch batch;
+};
+
+Reduction reduce(const Design& design, const DesignMatrix& matrix, const Vector& shift,
+                 double response_origin) {
+  constexpr std::size_t kBatchesInTask = 8;
+  const std::size_t size = matrix.response_column() + 1;
+  const std::size_t batches = design.table.batches();
+  const auto reduce_part = [&](std::size_t task, Reduction& part) {
+    part.triangle = Matrix(size, size);
+    part.response_sum = part.response_squares = 0;
+    for (std::size_t b = task * kBatchesInTask; b < std::min(batches, (task + 1) * kBatchesInTask); ++b) {
+      design.fill(matrix, b, part.batch);
+      shift_batch(matrix, design.recipe.family, shift, part.batch);
+      for (std::size_t j = 0; j < size; ++j) {
+        if (std::isfinite(dot(part.batch.column(j), part.batch.column(j)))) continue;
+        refuse("{} has infinite values, or values too large to square.",
+               in_quotes(j + 1 < size ? matrix.names()[j] : design.recipe.formula.response.label()));
+      }
+      for (const double value : part.batch.column(size - 1)) {
+        part.response_sum += value - response_origin;
+        part.response_squares += (value - response_origin) * (value - response_origin);
+      }
+      absorb(part.triangle, [&](std::size_t j) { return part.batch.column(j); });
+    }
+  };
+  Reduction whole{.triangle = Matrix(size, size)};
+  map_in_order<Reduction>((batches + kBatchesInTask - 1) / kBatchesInTask, reduce_part,
+                          [&](std::size_t, Reduction& part) {
+                            Matrix columns = transpose(part.triangle);
+                            absorb(whole.triangle, [&](std::size_t j) { return columns.row(j); });
+                            whole.response_sum += part.response_sum;
+                            whole.response_squares += part.response_squares;
+                          });
+  return whole;
+}
+
+Vector first_used_row(const Design& design, const DesignMatrix& matrix) {
+  DesignBatch batch;
+  for (std::size_t b = 0; batch.rows() == 0; ++b) design.fill(matrix, b, batch);
+  shift_batch(matrix, design.recipe.family, {}, batch);
+  Vector row;
+  for (std::size_t j = 0; j <= matrix.response_column(); ++j) row.push_back(batch.column(j).front());
+  return row;
+}
+
+/// Gram–Schmidt, done twice for accuracy. Takes off `column` its parts along `basis`, and returns their
+/// sizes.
+Vector project_out(const std::vector<Vector>& basis, Vector& column) {
+  Vector along(basis.size());
+  for (int pass = 0; pass < 2; ++pass) {
+    for (std::size_t k = 0; k < basis.size(); ++k) {
+      const double part = dot(basis[k], column);
+      add_scaled(-part, basis[k], column);
+      along[k] += part;
+    }
+  }
+  return along;
+}
+
+double norm(std::span<const double> x) { return std::sqrt(dot(x, x)); }
+
+}  // namespace
+
+Conditioning find_conditioning(const Design& design, const DesignMatrix& matrix) {
+  const bool intercept = design.recipe.formula.intercept;
+  const bool gaussian = design.recipe.family == Family::kGaussian;
+  const std::size_t response = matrix.response_column();
+  const auto n = static_cast<double>(design.summary.observations);
+  const Vector first_row = first_used_row(design, matrix);
+  Conditioning result{.shift = intercept ? first_row : Vector(response + 1)};
+  if (intercept) result.shift[0] = 0;
+  if (!gaussian) result.shift[response] = 0;
+  const Reduction reduction =
+      reduce(design, matrix, result.shift, first_row[response] - result.shift[response]);
+
+  // R has the same angles as the data, so aliased columns can be found in it. Earlier columns win, as in R.
+  const Matrix columns = transpose(reduction.triangle);
+  std::vector<Vector> directions;
+  Matrix triangle(response, response);
+  for (std::size_t j = 0; j < response; ++j) {
+    Vector column(columns.row(j).begin(), columns.row(j).end());
+    const Vector along = project_out(directions, column);
+    const double rest = norm(column);
+    const double rounding = 1e-14 * std::abs(result.shift[j]) * std::sqrt(n);
+    if (rest <= kAliasTolerance * norm(columns.row(j)) + rounding) continue;
+    for (std::size_t k = 0; k < along.size(); ++k) triangle(k, along.size()) = along[k];
+    triangle(along.size(), along.size()) = rest;
+    for (double& value : column) value /= rest;
+    directions.push_back(std::move(column));
+    result.kept.push_back(j);
+    result.column_spreads.push_back(norm(columns.row(j).subspan(intercept ? 1 : 0)) / std::sqrt(n));
+  }
+  const std::size_t p = result.kept.size();
+  const Matrix solver = inverse(triangle.block(0, p));
+  result.basis = std::sqrt(n) * solver;
+  result.least_squares.resize(p);
+  if (gaussian) {
+    const std::string name = in_quotes(design.recipe.formula.response.label());
+    result.response_sd = std::sqrt(
+        (reduction.response_squares - reduction.response_sum * reduction.response_sum / n) / (n - 1));
+    if (!(result.response_sd > 0))
+      refuse("the response {} is constant, so there is nothing to explain.", name);
+    Vector residual(columns.row(response).begin(), columns.row(response).end());
+    result.least_squares = solver * project_out(directions, residual);
+    if (norm(residual) <= 1e-13 * norm(columns.row(response))) {
+      refuse("the fixed effects fit the response {} exactly, so no variance is left to estimate.", name);
+    }
+    result.unit = norm(residual) / std::sqrt(n);
+  }
+
+  Matrix unshift = Matrix::diagonal(Vector(p, 1));
+  for (std::size_t j = 1; intercept && j < p; ++j) unshift(0, j) = -result.shift[result.kept[j]];
+  result.map = unshift * (result.unit * result.basis);
+  result.origin = unshift * result.least_squares;
+  if (intercept) result.origin[0] += result.shift[response];
+  return result;
+}
+
+void Conditioning::to_working(const DesignMatrix& matrix, Family family, DesignBatch& batch) const {
+  shift_batch(matrix, family, shift, batch);
+  const std::size_t p = kept.size();
+  for (std::size_t j = 0; j <= p; ++j) {
+    const std::size_t from = j < p ? kept[j] : matrix.response_column();
+    if (from != j) std::copy_n(batch.column(from).begin(), batch.rows(), batch.column(j).begin());
+  }
+  for (std::size_t j = 0; j < p; ++j) add_scaled(-least_squares[j], batch.column(j), batch.column(p));
+  for (double& value : batch.column(p)) value *= 1 / unit;
+  // The basis is upper triangular, so going backwards each column needs only columns not yet replaced.
+  for (std::size_t j = p; j-- > 0;) {
+    const double own = basis(j, j);
+    for (double& value : batch.column(j)) value *= own;
+    for (std::size_t k = 0; k < j; ++k) add_scaled(basis(k, j), batch.column(k), batch.column(j));
+  }
+}
+
+}  // namespace crosshatch

@@ -1,0 +1,95 @@
+#include "engine/store/sums.h"
+
+#include "engine/base/parallel.h"
+#include "kernels/dense.h"
+
+namespace crosshatch {
+namespace {
+
+struct WorkingBatch {
+  DesignBatch columns;
+  Vector rows;      // x and then y, padded with zeros
+  Vector products;  // [x y]'[x y], packed
+};
+
+std::size_t row_width(const Store& store) { return round_up(store.coefficients + 1, kLanes); }
+
+void keep_latent(std::uint64_t first, const WorkingBatch& batch, Store& store, LatentObservations& latent) {
+  for (std::size_t i = 0; i < batch.columns.rows(); ++i) {
+    const double* row = &batch.rows[i * row_width(store)];
+    std::copy_n(row, store.coefficients, latent.covariates.data() + (first + i) * store.stride);
+    latent.offsets[first + i] = -row[store.coefficients];
+  }
+}
+
+void finish_factor(const Vector& sums, const Store& store, Factor& factor) {
+  const std::size_t p = store.coefficients;
+  factor.response_sums.resize(factor.levels());
+  factor.covariate_sums.resize(factor.levels() * store.stride);
+  factor.group_grams.resize(factor.groups.size() * packed_size(p));
+  double* gram = factor.group_grams.data();
+  for (const kernels::CountGroup& group : factor.groups) {
+    for (std::size_t level = group.first; level < group.first + group.size; ++level) {
+      const double* row = &sums[level * row_width(store)];
+      std::copy_n(row, p, factor.covariate_sums.data() + level * store.stride);
+      factor.response_sums[level] = store.latent ? 0 : row[p];
+      for (std::size_t i = 0; i < p; ++i) {
+        for (std::size_t j = 0; j <= i; ++j) gram[packed_index(i, j)] += row[i] * row[j];
+      }
+    }
+    gram += packed_size(p);
+  }
+}
+
+}  // namespace
+
+void accumulate_sums(const Design& design, const DesignMatrix& matrix,
+                     const LargeVector<std::uint64_t>& cell_positions, Store& store) {
+  const std::size_t p = store.coefficients;
+  const std::size_t width = row_width(store);
+  const auto transform = [&](std::size_t index, WorkingBatch& batch) {
+    const std::uint64_t first = design.batch_starts[index];
+    DesignBatch& columns = batch.columns;
+    design.fill(matrix, index, columns);
+    if (store.latent) {
+      const auto categories = columns.column(matrix.response_column());
+      std::copy(categories.begin(), categories.end(), store.latent->categories.begin() + first);
+    }
+    store.conditioning.to_working(matrix, design.recipe.family, columns);
+    batch.rows.resize(columns.rows() * width);
+    batch.products.clear();
+    for (std::size_t j = 0; j <= p; ++j) {
+      const std::span<const double> column = columns.column(j);
+      for (std::size_t i = 0; i < column.size(); ++i) batch.rows[i * width + j] = column[i];
+      for (std::size_t k = 0; k <= j; ++k) batch.products.push_back(kernels::dot(column, columns.column(k)));
+    }
+    if (store.latent) keep_latent(first, batch, store, *store.latent);
+    for (std::size_t i = 0; store.cells && i < columns.rows(); ++i) {
+      std::copy_n(&batch.rows[i * width], width, &store.cells->values[cell_positions[first + i] * width]);
+    }
+  };
+
+  Vector products(packed_size(p + 1));
+  std::vector<Vector> level_sums;
+  for (const Factor& factor : store.factors) level_sums.emplace_back(factor.levels() * width);
+  map_in_order<WorkingBatch>(
+      design.table.batches(), transform, [&](std::size_t index, const WorkingBatch& batch) {
+        kernels::add_scaled(1, batch.products, products);
+        for (std::size_t k = 0; k < level_sums.size(); ++k) {
+          const std::uint32_t* levels = design.groupings[k].levels.data() + design.batch_starts[index];
+          kernels::add_rows_by_index(batch.rows.data(), width, {levels, batch.columns.rows()},
+                                     level_sums[k].data());
+        }
+      });
+
+  store.gram = Matrix(p, p);
+  for (std::size_t i = 0; i < p; ++i) {
+    for (std::size_t j = 0; j <= i; ++j) store.gram(i, j) = store.gram(j, i) = products[packed_index(i, j)];
+    store.response_products.push_back(products[packed_index(p, i)]);
+  }
+  store.response_squares = products.back();
+  parallel_for(level_sums.size(),
+               [&](std::size_t k) { finish_factor(level_sums[k], store, store.factors[k]); });
+}
+
+}  // namespace crosshatch
