@@ -1,0 +1,15 @@
+// The report: one HTML file with inline SVG, no scripts and nothing fetched.
+#pragma once
+
+#include "io/run/run_folder.h"
+
+namespace crosshatch::io {
+
+struct Report {
+  std::string html;
+  std::vector<std::pair<std::string, std::string>> figures;  // each one's file name and SVG
+};
+
+Report make_report(const RunFolder& run, const std::string& reference);
+
+}  // namespace crosshatch::io

@@ -1,0 +1,144 @@
+#include "io/report/summary_tables.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace crosshatch::io {
+namespace {
+
+struct ColumnSpec {
+  std::string heading;
+  Figure figure;
+};
+
+std::string format_figure(const ParameterSummary& parameter, Figure figure) {
+  const double value = parameter[figure];
+  switch (figure) {
+    case kMean:
+    case kSd:
+    case kLower:
+    case kMedian:
+    case kUpper:
+    case kEstimate:
+    case kStandardError:
+    case kTruth:
+      return format_to_match(value, std::fmax(parameter[kSd], parameter[kStandardError]));
+    case kRhat:
+      return format_fixed(value, 3);
+    case kEssBulk:
+    case kEssTail:
+      return format_fixed(value, 0);
+    case kCoverage:
+      return format_fixed(value, 2);
+    default:
+      return format_significant(value, 2);
+  }
+}
+
+/// Leaves out the columns that have no figure at all.
+Grid grid_of(std::string title, const MethodSummary& method, const std::vector<ColumnSpec>& columns) {
+  Grid grid{std::move(title), {"parameter"}};
+  for (const ParameterSummary& parameter : method.parameters) grid.rows.push_back({parameter.name});
+  for (const ColumnSpec& column : columns) {
+    const auto lacks = [&](const ParameterSummary& parameter) {
+      return std::isnan(parameter[column.figure]);
+    };
+    if (std::all_of(method.parameters.begin(), method.parameters.end(), lacks)) continue;
+    grid.header.push_back(column.heading);
+    for (std::size_t j = 0; j < grid.rows.size(); ++j)
+      grid.rows[j].push_back(format_figure(method.parameters[j], column.figure));
+  }
+  return grid;
+}
+
+std::string title_of(const MethodSummary& method, bool sweep) {
+  const RunLength& length = method.length;
+  const std::string time = format_significant(method.seconds, 2) + (sweep ? " s a replication" : " s");
+  if (method.runs > 1)
+    return fmt::format("{}: the barycenter of {} runs, with their worst diagnostics", method.method,
+                       method.runs);
+  if (!method.has_draws) return fmt::format("{}: point estimates, {}", method.method, time);
+  return fmt::format("{}: {} chain{} of {} draws{}, after {} warm-up iterations, {}", method.method,
+                     length.chains, length.chains == 1 ? "" : "s", with_commas(length.draws),
+                     length.thin > 1 ? fmt::format(" thinned by {}", length.thin) : "",
+                     with_commas(length.warmup), time);
+}
+
+}  // namespace
+
+std::string describe_data(const Summary& summary) {
+  const DataSummary& data = summary.data;
+  Names levels;
+  for (const NamedCount& factor : data.levels)
+    levels.push_back(fmt::format("{} of {}", with_commas(factor.count), factor.name));
+  std::string text = fmt::format("{} observations", with_commas(data.observations));
+  if (data.dropped > 0)
+    text += fmt::format(" ({} more dropped for missing values)", with_commas(data.dropped));
+  if (data.below_min_count > 0)
+    text += fmt::format(" ({} more removed by --min-count)", with_commas(data.below_min_count));
+  text += "; levels: " + join(levels);
+  if (!summary.sweep) return text;
+  const std::string progress =
+      fmt::format("{} of {} replications complete", summary.sweep->complete, summary.sweep->planned);
+  return summary.sweep->complete == 0 ? progress
+                                      : fmt::format(
+                                            "{}, with on average {}.\nFigures are means over replications; "
+                                            "quantiles are of their barycenter",
+                                            progress, text);
+}
+
+std::vector<Grid> estimate_tables(const Summary& summary) {
+  std::vector<ColumnSpec> columns{{"truth", kTruth},       {"mean", kMean},        {"sd", kSd},
+                                  {"estimate", kEstimate}, {"se", kStandardError}, {"2.5%", kLower},
+                                  {"50%", kMedian},        {"97.5%", kUpper}};
+  const std::vector<ColumnSpec> of_fit{
+      {"R-hat", kRhat}, {"bulk ESS", kEssBulk}, {"tail ESS", kEssTail}, {"MCSE", kMcseMean}};
+  const std::vector<ColumnSpec> of_sweep{
+      {"bias", kBias}, {"RMSE", kRmse}, {"coverage", kCoverage}, {"R-hat", kRhat}, {"bulk ESS", kEssBulk}};
+  for (const ColumnSpec& column : summary.sweep ? of_sweep : of_fit) columns.push_back(column);
+  std::vector<Grid> grids;
+  for (const MethodSummary& method : summary.methods)
+    grids.push_back(grid_of(title_of(method, summary.sweep.has_value()), method, columns));
+  return grids;
+}
+
+std::vector<Grid> distance_tables(const Summary& summary) {
+  std::vector<Grid> grids;
+  const MethodSummary* reference = summary.find(summary.reference);
+  for (const MethodSummary& method : summary.methods) {
+    if (reference == nullptr || !method.has_draws || (&method == reference && method.runs == 1)) continue;
+    Grid grid = grid_of(fmt::format("W2 from {} to {}", method.method, summary.reference), method,
+                        {{"W2", kW2},
+                         {"se", kW2Se},
+                         {"chains' barycenter", kW2Barycenter},
+                         {"chain mean", kChainsMean},
+                         {"median", kChainsMedian},
+                         {"max", kChainsMax},
+                         {"sd", kChainsSd},
+                         {"across reps", kW2Across},
+                         {"run mean", kRunsMean},
+                         {"run max", kRunsMax}});
+    grid.header.insert(grid.header.begin() + 1, "W2/SD");
+    for (std::size_t j = 0; j < grid.rows.size(); ++j) {
+      grid.rows[j].insert(grid.rows[j].begin() + 1,
+                          format_fixed(method.parameters[j][kW2] / reference->parameters[j][kSd], 2));
+    }
+    grids.push_back(std::move(grid));
+  }
+  return grids;
+}
+
+std::string format_summary(const Summary& summary, std::string_view format) {
+  if (format == "json") return summary_json(summary);
+  if (format == "csv") return summary_csv(summary);
+  if (summary.methods.empty() && !summary.sweep) return "";
+  std::string text = format == "latex" ? "" : describe_data(summary) + "\n";
+  for (const auto& grids : {estimate_tables(summary), distance_tables(summary)}) {
+    for (const Grid& grid : grids) text += "\n" + (format == "latex" ? to_latex(grid) : to_terminal(grid));
+  }
+  return text;
+}
+
+}  // namespace crosshatch::io

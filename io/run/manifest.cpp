@@ -1,0 +1,174 @@
+#include "io/run/manifest.h"
+
+#include "engine/base/errors.h"
+#include "io/run/result_file.h"
+#include "io/scenario/scenario_file.h"
+#include "io/system/json.h"
+
+namespace crosshatch::io {
+namespace {
+
+constexpr std::string_view kFormatName = "crosshatch-run";
+
+Json options_to_json(const MethodOptions& options) {
+  Json json = Json::object();
+  for (const CountOption& option : kCountOptions) {
+    if (const Count& value = options.*option.member) json[std::string(option.key)] = *value;
+  }
+  for (const TextOption& option : kTextOptions) {
+    if (!(options.*option.member).empty()) json[std::string(option.key)] = options.*option.member;
+  }
+  return json;
+}
+
+MethodOptions options_from_json(const Json& json) {
+  MethodOptions options;
+  for (const CountOption& option : kCountOptions) {
+    if (const std::string key(option.key); json.contains(key))
+      options.*option.member = json.at(key).get<std::uint32_t>();
+  }
+  for (const TextOption& option : kTextOptions)
+    options.*option.member = json.value(std::string(option.key), "");
+  return options;
+}
+
+void add_plan(const Plan& plan, Json& json) {
+  json["seed"] = plan.seed;
+  json["formula"] = plan.model.formula;
+  json["family"] = family_name(plan.model.family);
+  json["categories"] = plan.model.categories;
+  json["min_count"] = plan.model.min_counts;
+  json["prior"] = plan.prior.name;
+  json["variance_priors"] = Json::object();
+  for (const auto& [name, prior] : plan.prior.components)
+    json["variance_priors"][name] = {{"shape", prior.shape}, {"rate", prior.rate}};
+  json["effect_draws"] = plan.effect_draws;
+  for (const MethodPlan& method : plan.methods)
+    json["methods"][method.name] = options_to_json(method.options);
+}
+
+Plan plan_from_json(const Json& json) {
+  Plan plan;
+  json.at("seed").get_to(plan.seed);
+  json.at("formula").get_to(plan.model.formula);
+  plan.model.family = parse_family(json.at("family").get<std::string>());
+  json.at("categories").get_to(plan.model.categories);
+  json.at("min_count").get_to(plan.model.min_counts);
+  json.at("prior").get_to(plan.prior.name);
+  for (const auto& entry : json.at("variance_priors").items())
+    plan.prior.components[entry.key()] = {entry.value().at("shape"), entry.value().at("rate")};
+  json.at("effect_draws").get_to(plan.effect_draws);
+  for (const auto& entry : json.at("methods").items())
+    plan.methods.push_back({entry.key(), options_from_json(entry.value())});
+  validate(plan);
+  return plan;
+}
+
+Json table_to_json(const TableInput& table) {
+  const TableOptions& options = table.options;
+  return {{"path", table.path},         {"columns", options.columns}, {"separator", options.separator},
+          {"decimal", options.decimal}, {"quoting", options.quoting}, {"missing", options.missing},
+          {"member", options.member}};
+}
+
+TableInput table_from_json(const Json& json) {
+  return {json.at("path"),
+          {json.at("columns").get<Names>(), json.at("separator"), json.at("decimal"), json.at("quoting"),
+           json.at("missing").get<Names>(), json.at("member")}};
+}
+
+Json recipe_to_json(const Recipe& recipe) {
+  Json variables = Json::object();
+  for (std::size_t v = 0; v < recipe.codings.size(); ++v) {
+    const Coding& coding = recipe.codings[v];
+    variables[recipe.formula.variables[v].label()] = {
+        {"categories", coding.categories}, {"centre", coding.centre}, {"spread", coding.spread}};
+  }
+  return {{"response_categories", recipe.response_categories}, {"variables", variables}};
+}
+
+Recipe recipe_from_json(const Json& json, const ModelOptions& model) {
+  Recipe recipe{parse_formula(model.formula), model.family, json.at("response_categories").get<Names>()};
+  for (const Variable& variable : recipe.formula.variables) {
+    const Json& coding = json.at("variables").at(variable.label());
+    recipe.codings.push_back(
+        {coding.at("categories").get<Names>(), coding.at("centre"), coding.at("spread")});
+  }
+  return recipe;
+}
+
+std::vector<NamedCount> counts_from_json(const Json& json) {
+  std::vector<NamedCount> counts;
+  for (const auto& entry : json.items()) counts.push_back({entry.key(), entry.value()});
+  return counts;
+}
+
+}  // namespace
+
+Scenario scenario_of(const ScenarioInput& input, Family family) {
+  Scenario scenario = with_family(scaled(parse_scenario(input.text, input.name), input.scale), family);
+  validate(scenario);
+  return scenario;
+}
+
+std::string manifest_to_json(const Manifest& manifest) {
+  Json json{{"format", kFormatName},
+            {"format_version", kFormatVersion},
+            {"program_version", manifest.program_version},
+            {"instruction_set", manifest.instruction_set},
+            {"kind", manifest.sweep ? "sweep" : "fit"},
+            {"fingerprint", manifest.fingerprint}};
+  add_plan(manifest.plan, json);
+  if (const auto& sweep = manifest.sweep) {
+    json["replications"] = sweep->replications;
+    json["scenario"] = {{"name", sweep->name}, {"scale", sweep->scale}, {"text", sweep->text}};
+  } else {
+    json["table"] = table_to_json(manifest.table);
+  }
+  if (manifest.recipe) json["coding"] = recipe_to_json(*manifest.recipe);
+  return to_text(json);
+}
+
+Manifest read_manifest(const Path& path) {
+  const Json json = Json::parse(read_file(path, std::size_t{1} << 28U), nullptr, false);
+  if (!json.is_object() || !json.contains("format") || json["format"] != kFormatName) {
+    refuse("'{}' is truncated, damaged or not from Crosshatch.", path.string());
+  }
+  try {
+    check_format_version(json.at("format_version"), path);
+    Manifest manifest{json.at("program_version"), json.at("instruction_set"), plan_from_json(json),
+                      json.at("fingerprint")};
+    if (json.at("kind") == "sweep") {
+      const Json& scenario = json.at("scenario");
+      manifest.sweep = ScenarioInput{scenario.at("name"), scenario.at("text"), scenario.at("scale"),
+                                     json.at("replications")};
+    } else {
+      manifest.table = table_from_json(json.at("table"));
+    }
+    if (json.contains("coding")) manifest.recipe = recipe_from_json(json["coding"], manifest.plan.model);
+    return manifest;
+  } catch (const Json::exception&) {
+    refuse("'{}' is damaged: an entry is missing or of the wrong kind.", path.string());
+  }
+}
+
+std::string notes_to_json(const ResultNotes& notes) {
+  return to_text(
+      {{"data", to_json(notes.data)}, {"data_warnings", notes.data_warnings}, {"warnings", notes.warnings}});
+}
+
+ResultNotes notes_from_json(const std::string& text, const Path& path) {
+  try {
+    const Json json = Json::parse(text);
+    const Json& data = json.at("data");
+    return {{data.at("observations"), data.at("dropped"), data.at("below_min_count"),
+             counts_from_json(data.at("missing")), counts_from_json(data.at("levels")),
+             data.at("aliased").get<Names>()},
+            json.at("data_warnings").get<Names>(),
+            json.at("warnings").get<Names>()};
+  } catch (const Json::exception&) {
+    refuse("'{}' is damaged: its notes cannot be read.", path.string());
+  }
+}
+
+}  // namespace crosshatch::io

@@ -1,0 +1,54 @@
+// run.json: everything needed to finish a run or to use it, and the other JSON that a run holds.
+#pragma once
+
+#include <optional>
+
+#include "engine/model/recipe.h"
+#include "engine/simulation/scenario.h"
+#include "io/system/file.h"
+#include "io/table/table_options.h"
+
+namespace crosshatch::io {
+
+struct TableInput {
+  std::string path;  // absolute, or "-"
+  TableOptions options;
+};
+
+struct ScenarioInput {
+  std::string name;
+  std::string text;
+  double scale = 1;
+  std::uint32_t replications = 1;
+};
+
+struct Manifest {
+  std::string program_version = CROSSHATCH_VERSION;
+  std::string instruction_set;
+  Plan plan;
+  std::string fingerprint;  // of the table's text or the scenario's; empty until a table has been read
+
+  TableInput table;  // a fit has these,
+  std::optional<Recipe> recipe;
+  std::optional<ScenarioInput> sweep;  // and a sweep has this
+
+  [[nodiscard]] std::uint32_t replications() const { return sweep ? sweep->replications : 1; }
+};
+
+/// The scenario, scaled and with that family.
+Scenario scenario_of(const ScenarioInput& input, Family family);
+
+std::string manifest_to_json(const Manifest& manifest);
+/// Refuses a file that is damaged, foreign or of a newer format.
+Manifest read_manifest(const Path& path);
+
+/// What a result file says of its data, beside the numbers.
+struct ResultNotes {
+  DataSummary data;
+  Names data_warnings;
+  Names warnings;
+};
+std::string notes_to_json(const ResultNotes& notes);
+ResultNotes notes_from_json(const std::string& text, const Path& path);
+
+}  // namespace crosshatch::io

@@ -1,0 +1,152 @@
+#include "io/system/file.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdlib>
+#include <mutex>
+#include <random>
+#include <set>
+#include <system_error>
+
+#include "engine/base/errors.h"
+
+namespace crosshatch::io {
+namespace {
+
+constexpr std::string_view kPartial = ".partial-";
+
+struct OpenPartials {
+  std::mutex mutex;
+  std::set<Path> paths;
+};
+
+OpenPartials& open_partials() {
+  static auto* partials = new OpenPartials;  // never destroyed, because a signal may come during exit
+  return *partials;
+}
+
+}  // namespace
+
+void fail_on(std::string_view action, const Path& path) {
+  throw std::system_error(errno, std::generic_category(),
+                          fmt::format("cannot {} '{}'", action, path.string()));
+}
+
+File File::open_for_reading(const Path& path) {
+  std::error_code ignored;
+  if (std::filesystem::is_directory(path, ignored)) refuse("'{}' is a folder, not a file.", path.string());
+  const int descriptor = path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  if (descriptor < 0) refuse("cannot open '{}': {}.", path.string(), std::generic_category().message(errno));
+  return {descriptor, path};
+}
+
+File File::open_for_update(const Path& path) {
+  const int descriptor = open(path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+  if (descriptor < 0) fail_on("write", without_partial_suffix(path));
+  return {descriptor, without_partial_suffix(path)};
+}
+
+File File::temporary() {
+  const char* folder = std::getenv("TMPDIR");
+  std::string name = Path(folder != nullptr && *folder != '\0' ? folder : "/var/tmp") / "crosshatch-XXXXXX";
+  const int descriptor = mkstemp(name.data());
+  if (descriptor < 0)
+    fail_on("make a temporary file (TMPDIR chooses the folder) in", Path(name).parent_path());
+  unlink(name.c_str());
+  return {descriptor, name};
+}
+
+File::File(File&& other) noexcept
+    : descriptor_(std::exchange(other.descriptor_, -1)), path_(std::move(other.path_)) {}
+
+File::~File() {
+  if (descriptor_ >= 0) close(descriptor_);
+}
+
+std::size_t File::read_some(std::span<char> out) {
+  while (true) {
+    const ssize_t count = read(descriptor_, out.data(), out.size());
+    if (count >= 0) return count;
+    if (errno != EINTR) fail_on("read", path_);
+  }
+}
+
+void File::read_at(std::uint64_t offset, std::span<std::byte> out) const {
+  for (std::size_t done = 0; done < out.size();) {
+    const ssize_t count =
+        pread(descriptor_, &out[done], out.size() - done, static_cast<off_t>(offset + done));
+    if (count == 0) throw std::runtime_error(fmt::format("'{}' ends too early", path_.string()));
+    if (count < 0 && errno != EINTR) fail_on("read", path_);
+    done += std::max<ssize_t>(count, 0);
+  }
+}
+
+void File::write_at(std::uint64_t offset, std::span<const std::byte> bytes) {
+  for (std::size_t done = 0; done < bytes.size();) {
+    const ssize_t count =
+        pwrite(descriptor_, &bytes[done], bytes.size() - done, static_cast<off_t>(offset + done));
+    if (count < 0 && errno != EINTR) fail_on("write", path_);
+    done += std::max<ssize_t>(count, 0);
+  }
+}
+
+void File::truncate(std::uint64_t size) {
+  if (ftruncate(descriptor_, static_cast<off_t>(size)) != 0) fail_on("write", path_);
+}
+
+void File::sync() {
+  if (fsync(descriptor_) != 0 && errno != EINVAL) fail_on("write", path_);
+}
+
+std::string read_file(const Path& path, std::size_t limit) {
+  File file = File::open_for_reading(path);
+  std::string contents;
+  std::string buffer(1U << 16U, '\0');
+  while (const std::size_t count = file.read_some(buffer)) {
+    contents.append(buffer, 0, count);
+    if (contents.size() > limit)
+      refuse("'{}' is larger than the limit of {} bytes for a file of its kind.", path.string(), limit);
+  }
+  return contents;
+}
+
+// The random suffix keeps apart processes, on any machines, that write the same file.
+PartialFile::PartialFile(Path final_path)
+    : final_(std::move(final_path)),
+      partial_(fmt::format("{}{}{:08x}", final_.string(), kPartial, std::random_device()())) {
+  const std::lock_guard lock(open_partials().mutex);
+  open_partials().paths.insert(partial_);
+}
+
+PartialFile::~PartialFile() {
+  unlink(partial_.c_str());
+  const std::lock_guard lock(open_partials().mutex);
+  open_partials().paths.erase(partial_);
+}
+
+void remove_partial_files() {
+  // Stays locked, so that no other thread can start a file or give one its final name.
+  open_partials().mutex.lock();
+  for (const Path& path : open_partials().paths) unlink(path.c_str());
+}
+
+void PartialFile::commit(bool durable) {
+  if (durable) File::open_for_update(partial_).sync();
+  const std::lock_guard lock(open_partials().mutex);
+  if (rename(partial_.c_str(), final_.c_str()) != 0) fail_on("write", final_);
+}
+
+std::string without_partial_suffix(const std::string& name) {
+  const std::size_t at = name.rfind(kPartial);
+  return at != std::string::npos && at + kPartial.size() + 8 == name.size() ? name.substr(0, at) : name;
+}
+
+void write_file(const Path& path, std::string_view contents, bool durable) {
+  PartialFile partial(path);
+  File::open_for_update(partial.path()).write_at(0, std::as_bytes(std::span(contents)));
+  partial.commit(durable);
+}
+
+}  // namespace crosshatch::io

@@ -1,0 +1,73 @@
+// Files through descriptors, where every failure becomes an exception that names the file and the cause.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace crosshatch::io {
+
+using Path = std::filesystem::path;
+
+class File {
+ public:
+  /// "-" is standard input. Throws InputError.
+  static File open_for_reading(const Path& path);
+  /// Creates the file if need be, and keeps its contents.
+  static File open_for_update(const Path& path);
+  /// An unnamed file in $TMPDIR or /var/tmp, which disappears when it is closed.
+  static File temporary();
+
+  File(File&& other) noexcept;
+  File& operator=(File&& other) = delete;
+  ~File();
+
+  /// Returns 0 at the end.
+  std::size_t read_some(std::span<char> out);
+  void read_at(std::uint64_t offset, std::span<std::byte> out) const;
+  void write_at(std::uint64_t offset, std::span<const std::byte> bytes);
+  void truncate(std::uint64_t size);
+  /// Waits until the contents would survive a power cut.
+  void sync();
+  [[nodiscard]] int descriptor() const { return descriptor_; }
+
+ private:
+  File(int descriptor, Path path) : descriptor_(descriptor), path_(std::move(path)) {}
+
+  int descriptor_;
+  Path path_;
+};
+
+/// Throws for the current errno: "cannot <action> '<path>': <cause>".
+[[noreturn]] void fail_on(std::string_view action, const Path& path);
+
+/// Refuses a file larger than `limit`.
+std::string read_file(const Path& path, std::size_t limit);
+
+/// A file that takes its name only once it is complete. Abandoned, it leaves nothing behind.
+class PartialFile {
+ public:
+  explicit PartialFile(Path final_path);
+  PartialFile(const PartialFile&) = delete;
+  PartialFile& operator=(const PartialFile&) = delete;
+  ~PartialFile();
+
+  [[nodiscard]] const Path& path() const { return partial_; }
+  void commit(bool durable);
+
+ private:
+  Path final_;
+  Path partial_;
+};
+
+/// For a process that must end at once, without running destructors.
+void remove_partial_files();
+
+/// The final name of a file that a `PartialFile` was writing; any other name is returned as it is.
+std::string without_partial_suffix(const std::string& name);
+
+void write_file(const Path& path, std::string_view contents, bool durable = false);
+
+}  // namespace crosshatch::io

@@ -1,0 +1,44 @@
+// A stream of bytes, and the layers that turn a user's file into text.
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+
+#include "engine/base/text.h"
+#include "io/system/file.h"
+
+namespace crosshatch::io {
+
+class ByteSource {
+ public:
+  virtual ~ByteSource() = default;
+  /// Returns 0 only at the end.
+  virtual std::size_t read_some(std::span<char> out) = 0;
+  /// Fills `out`, unless the end comes first.
+  std::size_t read(std::span<char> out);
+};
+using Source = std::unique_ptr<ByteSource>;
+
+Source file_source(const Path& path);
+Source memory_source(std::string bytes);
+
+/// Undoes compression, a byte-order mark and UTF-16, and refuses formats that are not text. `member` chooses
+/// a file in a zip archive, by its name with or without folders.
+Source as_text(Source bytes, const std::string& member = "");
+
+/// A whole small file of settings, in UTF-8 whatever it was saved in.
+std::string read_text(const Path& path);
+
+/// The files in a zip archive; none if `path` is anything else.
+Names zip_members(const Path& path);
+
+// The layers.
+Source gunzip(Source bytes);
+Source unpack(Source bytes, bool is_zip, const std::string& member);
+Source from_utf16(Source bytes, bool big_endian);
+
+/// Text that is not valid UTF-8 is taken as Windows-1252, which covers Latin-1.
+std::string to_utf8(std::string_view text);
+
+}  // namespace crosshatch::io

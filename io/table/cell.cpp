@@ -1,0 +1,87 @@
+#include "io/table/cell.h"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+
+namespace crosshatch::io {
+namespace {
+
+bool take(std::string_view& text, std::string_view prefix) {
+  const bool found = text.starts_with(prefix);
+  if (found) text.remove_prefix(prefix.size());
+  return found;
+}
+
+std::size_t take_digits(std::string_view& text, std::string& plain) {
+  const std::size_t count = std::min(text.find_first_not_of("0123456789"), text.size());
+  plain += text.substr(0, count);
+  text.remove_prefix(count);
+  return count;
+}
+
+void take_sign(std::string_view& text, std::string& plain) {
+  if (take(text, "-") || take(text, "\u2212") || take(text, "\u2013")) {
+    plain += '-';
+  } else {
+    take(text, "+");
+  }
+}
+
+bool take_thousands_separator(std::string_view& text, char mark) {
+  constexpr std::array<std::string_view, 7> kNeutral{" ",    "'",      "\u2019", "\u00A0",
+                                                     "\xA0", "\u202F", "\u2009"};
+  return take(text, mark == '.' ? "," : ".") ||
+         std::any_of(kNeutral.begin(), kNeutral.end(),
+                     [&](std::string_view separator) { return take(text, separator); });
+}
+
+std::optional<double> read_with_mark(std::string_view text, char mark) {
+  std::string plain;
+  take_sign(text, plain);
+  const double sign = plain.empty() ? 1 : -1;
+  if (const std::string word = lower_case(text.substr(0, 9)); word == "inf" || word == "infinity")
+    return sign * HUGE_VAL;
+  const bool leading_zero = text.starts_with('0');
+  std::size_t digits = take_digits(text, plain);
+  if (digits >= 1 && digits <= 3 && !leading_zero) {
+    // Groups of three; before the last they may be of two, as in India.
+    std::size_t group = 3;
+    while (group >= 2 && group <= 3 && take_thousands_separator(text, mark)) group = take_digits(text, plain);
+    if (group != 3) return std::nullopt;
+  }
+  if (take(text, {&mark, 1})) digits += take_digits(text, plain += '.');
+  if (take(text, "e") || take(text, "E")) {
+    take_sign(text, plain += 'e');
+    if (take_digits(text, plain) == 0) return std::nullopt;
+  }
+  if (digits == 0 || !text.empty()) return std::nullopt;
+  double value = 0;
+  if (std::from_chars(plain.data(), plain.data() + plain.size(), value).ec == std::errc()) return value;
+  return plain.find("e-") != std::string::npos ? 0 : sign * HUGE_VAL;
+}
+
+}  // namespace
+
+Readings read_number(std::string_view field) {
+  if (const std::string word = lower_case(field.substr(0, 6)); word == "true" || word == "false") {
+    const double value = word == "true" ? 1 : 0;
+    return {value, value};
+  }
+  return {read_with_mark(field, '.'), read_with_mark(field, ',')};
+}
+
+MissingWords::MissingWords(Names words)
+    : words_(words.empty() ? Names{"NA", "NaN", "NULL", "#N/A", "."} : std::move(words)),
+      has_numbers_(std::any_of(words_.begin(), words_.end(),
+                               [](const std::string& word) { return read_number(word).is_number(); })) {}
+
+bool MissingWords::in_text(std::string_view field) const { return field.empty() || find_name(words_, field); }
+
+bool MissingWords::in_numbers(std::string_view field) const {
+  static const Names usual{"na", "nan", "-nan", "null", "#n/a", "n/a", "."};
+  return in_text(field) || (field.size() <= 4 && find_name(usual, lower_case(field)));
+}
+
+}  // namespace crosshatch::io

@@ -1,0 +1,34 @@
+// Parses whole records into numbers and text keys. Chunks are independent, so threads parse them at once.
+#pragma once
+
+#include "engine/base/matrix.h"
+#include "io/table/dictionary.h"
+#include "io/table/layout.h"
+
+namespace crosshatch::io {
+
+/// A chunk's text is followed by a line feed and then this many readable bytes.
+inline constexpr std::size_t kChunkPadding = 16;
+
+struct ParsedChunk {
+  /// The decimal marks seen in a column whose mark was undecided.
+  struct Marks {
+    bool point = false;
+    bool comma = false;
+  };
+
+  std::size_t rows = 0;
+  std::size_t line_breaks = 0;  // before the error, if there is one
+  std::size_t comments = 0;
+  std::vector<Vector> numbers;  // by slot; only the first `rows` count
+  std::vector<std::uint64_t> missing_numbers;
+  std::vector<Marks> marks;
+  std::vector<TextKeys> texts;
+  std::string error;  // continues "line N"
+};
+
+/// Rows with nothing but separators are skipped, unless `keep_empty_rows` is set.
+void parse_chunk(std::string_view text, const Layout& layout, const Dialect& dialect, bool keep_empty_rows,
+                 ParsedChunk& out);
+
+}  // namespace crosshatch::io

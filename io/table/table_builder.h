@@ -1,0 +1,35 @@
+// Appends parsed chunks to a table, in order.
+#pragma once
+
+#include <deque>
+
+#include "io/table/chunk_parser.h"
+#include "io/table/reader.h"
+
+namespace crosshatch::io {
+
+class TableBuilder {
+ public:
+  TableBuilder(const Layout& layout, const ReadLimits& limits);
+
+  /// Throws InputError if the chunk had an error.
+  void append(const ParsedChunk& chunk);
+  [[nodiscard]] std::size_t next_line() const { return line_; }
+  LoadedTable finish();
+
+ private:
+  void check_marks(const ParsedChunk& chunk);
+  void limit_memory();
+
+  const Layout& layout_;
+  const ReadLimits& limits_;
+  Table table_;
+  std::size_t line_;
+  std::size_t comments_ = 0;
+  std::deque<Dictionary> dictionaries_;
+  std::vector<std::vector<std::uint32_t>> codes_;
+  std::vector<ParsedChunk::Marks> marks_;
+  std::shared_ptr<Shelf> shelf_;
+};
+
+}  // namespace crosshatch::io
