@@ -1,0 +1,71 @@
+cmake_minimum_required(VERSION 3.25)
+project(
+  Crosshatch
+  VERSION 0.1.0
+  DESCRIPTION "Bayesian inference for large crossed mixed effects models"
+  LANGUAGES C CXX)
+
+option(CROSSHATCH_BUILD_PROGRAM "Build the crosshatch program" ${PROJECT_IS_TOP_LEVEL})
+option(CROSSHATCH_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(CROSSHATCH_BUILD_BENCHMARKS "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(CROSSHATCH_BUILD_FUZZERS "Build the libFuzzer programs (needs Clang)" OFF)
+option(CROSSHATCH_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
+set(CROSSHATCH_SANITIZE
+    ""
+    CACHE STRING "Sanitizers to build with, such as address,undefined or thread")
+set(CROSSHATCH_DATA_DIR
+    "${PROJECT_SOURCE_DIR}/../shared/data"
+    CACHE PATH "Real data and reference values; tests that need them are skipped without it")
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ${PROJECT_IS_TOP_LEVEL})
+include(GNUInstallDirs)
+
+# What every part is compiled with.
+add_library(crosshatch_options INTERFACE)
+target_include_directories(crosshatch_options INTERFACE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/engine/include)
+target_compile_definitions(crosshatch_options INTERFACE CROSSHATCH_VERSION="${PROJECT_VERSION}")
+target_compile_options(
+  crosshatch_options
+  INTERFACE -Wall -Wextra -Wshadow -Wnon-virtual-dtor -Wno-missing-field-initializers -fno-math-errno
+            # GCC 12 wrongly sees overlapping copies in std::string's operator+.
+            $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>
+            $<$<BOOL:${CROSSHATCH_WARNINGS_AS_ERRORS}>:-Werror>
+            # A project that includes this one and chose no build type still wants a fast sampler.
+            $<$<CONFIG:>:-O3>)
+if(CROSSHATCH_SANITIZE)
+  add_compile_options(-fsanitize=${CROSSHATCH_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_compile_definitions(_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=${CROSSHATCH_SANITIZE})
+endif()
+if(CROSSHATCH_BUILD_FUZZERS)
+  add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
+
+add_subdirectory(kernels)
+add_subdirectory(engine)
+if(CROSSHATCH_BUILD_PROGRAM)
+  add_subdirectory(io)
+  add_subdirectory(tools)
+  if(CROSSHATCH_BUILD_TESTS)
+    enable_testing()
+    add_subdirectory(tests)
+  endif()
+  if(CROSSHATCH_BUILD_FUZZERS)
+    add_subdirectory(tests/fuzz)
+  endif()
+  if(CROSSHATCH_BUILD_BENCHMARKS)
+    add_subdirectory(bench)
+  endif()
+endif()
+if(PROJECT_IS_TOP_LEVEL)
+  include(tools/packaging.cmake)
+endif()

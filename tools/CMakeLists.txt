@@ -1,0 +1,7 @@
+find_package(CLI11 2 REQUIRED)
+find_package(Threads REQUIRED)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS cli/*.cpp)
+add_executable(crosshatch_program ${sources})
+target_link_libraries(crosshatch_program PRIVATE crosshatch_io CLI11::CLI11 Threads::Threads)
+set_target_properties(crosshatch_program PROPERTIES OUTPUT_NAME crosshatch RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
