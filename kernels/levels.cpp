@@ -108,6 +108,11 @@ void marginal(std::span<const CountGroup> groups, const Lanes* group_squares, co
   store(explained * ratio, terms.explained);
 }
 
+void copy_or_zero(const Lanes* values, std::span<Lanes> out) {
+  const Lanes zero;
+  for (std::size_t i = 0; i < out.size(); ++i) store(load(values != nullptr ? values[i] : zero), out[i]);
+}
+
 void moments(std::span<const Lanes> values, Lanes* sums, Lanes* squares) {
   for (std::size_t i = 0; i < values.size(); ++i) {
     const Wide value = load(values[i]);
@@ -126,6 +131,7 @@ HWY_EXPORT(residuals_of);
 HWY_EXPORT(weighted_sums);
 HWY_EXPORT(effects_of);
 HWY_EXPORT(marginal);
+HWY_EXPORT(copy_or_zero);
 HWY_EXPORT(moments);
 
 Lanes level_residuals(const LevelBlock& block, const Lanes* coefficients, const Lanes* effects,
@@ -153,6 +159,8 @@ MarginalTerms marginal_terms(std::span<const CountGroup> groups, const Lanes* gr
   HWY_DYNAMIC_DISPATCH(marginal)(groups, group_squares, ratio, terms);
   return terms;
 }
+
+void assign(const Lanes* values, std::span<Lanes> out) { HWY_DYNAMIC_DISPATCH(copy_or_zero)(values, out); }
 
 void add_moments(std::span<const Lanes> values, Lanes* sums, Lanes* squares) {
   HWY_DYNAMIC_DISPATCH(moments)(values, sums, squares);

@@ -67,6 +67,9 @@ struct MarginalTerms {
 MarginalTerms marginal_terms(std::span<const CountGroup> groups, const Lanes* group_squares,
                              const Lanes& ratio);
 
+/// Sets `out` to `values`, or to zero if there are none. Much faster here than memset.
+void assign(const Lanes* values, std::span<Lanes> out);
+
 /// Adds each value to `sums` and its square to `squares`.
 void add_moments(std::span<const Lanes> values, Lanes* sums, Lanes* squares);
 

@@ -1,8 +1,13 @@
 #include "engine/base/memory.h"
 
 #include <sys/mman.h>
+#ifdef __linux__
+#include <malloc.h>
+#endif
 
+#include <atomic>
 #include <cstdint>
+#include <cstdlib>
 #include <new>
 
 #include "engine/base/errors.h"
@@ -13,6 +18,8 @@ namespace crosshatch {
 namespace {
 
 constexpr std::align_val_t kAlignment{alignof(Lanes)};
+constexpr std::size_t kHeapStartBytes = 12 * kHugePageBytes;
+std::atomic<bool> huge_heap = false;
 
 }  // namespace
 
@@ -40,6 +47,28 @@ void free_large(void* memory, std::size_t bytes) {
   } else {
     munmap(memory, round_up(bytes, kHugePageBytes));
   }
+}
+
+void use_huge_pages_for_heap() {
+#ifdef __GLIBC__
+  mallopt(M_MMAP_THRESHOLD, kHeapStartBytes + kHugePageBytes);
+  mallopt(M_TOP_PAD, kHeapStartBytes);
+  huge_heap = true;
+  prepare_thread_heap();
+#endif
+}
+
+// A freed block stays at the top of the heap, with the advice, and later allocations are cut from it.
+void prepare_thread_heap() {
+  thread_local bool prepared = false;
+  if (!huge_heap || std::exchange(prepared, true)) return;
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t kPageBytes = 4096;
+  if (void* block = std::aligned_alloc(kPageBytes, kHeapStartBytes)) {
+    madvise(block, kHeapStartBytes, MADV_HUGEPAGE);
+    std::free(block);
+  }
+#endif
 }
 
 void require_memory(double needed, double available, std::string_view work, std::string_view remedy) {

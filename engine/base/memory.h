@@ -33,6 +33,12 @@ struct LargeAllocator {
 template <class T>
 using LargeVector = std::vector<T, LargeAllocator<T>>;
 
+/// Asks that the ordinary heap, too, grow in huge pages. Page faults are otherwise a third of a small fit.
+/// This changes the whole process, so a program may call it, but not a library.
+void use_huge_pages_for_heap();
+/// Extends that request, if it was made, to the calling thread's own heap.
+void prepare_thread_heap();
+
 /// Refuses work that needs more than `available` bytes.
 void require_memory(double needed, double available, std::string_view work, std::string_view remedy);
 

@@ -5,12 +5,22 @@
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/parallel_pipeline.h>
 #include <oneapi/tbb/task_arena.h>
+#include <oneapi/tbb/task_scheduler_observer.h>
 
 #include <atomic>
 #include <optional>
 
+#include "engine/base/memory.h"
+
 namespace crosshatch {
 namespace {
+
+class HeapPreparer final : public tbb::task_scheduler_observer {
+ public:
+  explicit HeapPreparer(tbb::task_arena& arena) : task_scheduler_observer(arena) { observe(true); }
+  ~HeapPreparer() override { observe(false); }
+  void on_scheduler_entry(bool /*is_worker*/) override { prepare_thread_heap(); }
+};
 
 template <class Partitioner>
 void isolated_for(std::size_t count, const std::function<void(std::size_t)>& body) {
@@ -34,7 +44,9 @@ void with_threads(std::size_t threads, const std::function<void()>& work) {
   std::optional<tbb::global_control> beyond_cores;
   if (threads > hardware_threads())
     beyond_cores.emplace(tbb::global_control::max_allowed_parallelism, threads);
-  tbb::task_arena(static_cast<int>(threads == 0 ? hardware_threads() : threads)).execute(work);
+  tbb::task_arena arena(static_cast<int>(threads == 0 ? hardware_threads() : threads));
+  const HeapPreparer preparer(arena);
+  arena.execute(work);
 }
 
 void parallel_for(std::size_t count, const std::function<void(std::size_t)>& body) {

@@ -33,7 +33,8 @@ struct CountOption {
 };
 inline constexpr std::uint32_t kMaxIterations = 4'000'000'000;
 inline constexpr std::array kCountOptions{
-    CountOption{"chains", &MethodOptions::chains, 1, 4096, false, "Chains (default 8; 4 for subset methods)"},
+    CountOption{"chains", &MethodOptions::chains, 1, 4096, false,
+                "Chains (default 8 or 16; 4 for subset methods)"},
     CountOption{"warmup", &MethodOptions::warmup, 0, kMaxIterations, false,
                 "Iterations before the first kept draw"},
     CountOption{"draws", &MethodOptions::draws, 1, kMaxIterations, false, "Draws kept for each chain"},

@@ -1,25 +1,10 @@
 #include "engine/schedule/chain_task.h"
 
 #include <cmath>
-#include <thread>
 
 #include "engine/base/errors.h"
 
 namespace crosshatch {
-
-void SpareTeam::split(std::size_t count, double nanoseconds, const Body& body) {
-  const std::size_t busy = std::max<std::size_t>(1, busy_threads_.load(std::memory_order_relaxed));
-  const std::size_t parts = useful_parts(count, nanoseconds, threads_ / busy);
-  if (parts == 1) return body(0, count);
-  part_seconds_.resize(parts);
-  const std::thread::id owner = std::this_thread::get_id();
-  parallel_parts(parts, [&](std::size_t part) {
-    const Stopwatch stopwatch;
-    body(count * part / parts, count * (part + 1) / parts);
-    part_seconds_[part][0] = std::this_thread::get_id() == owner ? 0 : stopwatch.seconds();
-  });
-  for (const Lanes& seconds : part_seconds_) helper_seconds_ += seconds[0];
-}
 
 ChainTask::ChainTask(const Job& job, ChainGroup& group, std::uint32_t effect_draws, Monitor& monitor,
                      double share)
@@ -106,6 +91,7 @@ void ChainTask::run(SpareTeam& team, const std::function<bool()>& abandoned) {
       if (abandoned()) break;
     }
     const auto iteration = static_cast<std::uint32_t>(progress_.iteration++);
+    team.begin_step();
     chains_->step(iteration, team);
     record_if_kept(iteration, team);
   }

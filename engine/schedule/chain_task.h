@@ -1,27 +1,11 @@
 // Runs one group of chains from its start or its last checkpoint: steps, logs, checkpoints and progress.
 #pragma once
 
-#include <atomic>
-
 #include "engine/base/clock.h"
 #include "engine/schedule/effect_recorder.h"
+#include "engine/schedule/spare_team.h"
 
 namespace crosshatch {
-
-/// Gives a task an equal share of the threads that no other task is using.
-class SpareTeam final : public Team {
- public:
-  explicit SpareTeam(const std::atomic<std::size_t>& busy_threads) : busy_threads_(busy_threads) {}
-  void split(std::size_t count, double nanoseconds, const Body& body) override;
-  /// The time that other threads have worked for this task.
-  [[nodiscard]] double helper_seconds() const { return helper_seconds_; }
-
- private:
-  const std::atomic<std::size_t>& busy_threads_;  // changes only when a task starts or ends
-  std::size_t threads_ = current_threads();
-  std::vector<Lanes> part_seconds_;  // one cache line each
-  double helper_seconds_ = 0;
-};
 
 class ChainTask {
  public:

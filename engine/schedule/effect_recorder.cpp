@@ -15,7 +15,7 @@ EffectRecorder::EffectRecorder(const Store& store, const RunLength& length, std:
       chains_(chains),
       kept_(std::min(effect_draws, length.draws)),
       keep_every_(length.draws / kept_),
-      visit_every_(std::max(1U, length.draws / std::max(250U, 2000 / length.chains))),
+      visit_every_(std::max(1U, length.draws / std::max(100U, 2000 / length.chains))),
       sums_(zero_level_values(store)),
       squares_(sums_) {}
 

@@ -11,7 +11,7 @@ class EffectRecorder {
  public:
   EffectRecorder(const Store& store, const RunLength& length, std::uint32_t effect_draws, std::size_t chains);
 
-  /// Whether this draw adds to the moments or is kept. A few hundred of each chain's are enough.
+  /// Whether this draw adds to the moments or is kept. About 2,000 over all chains are enough.
   [[nodiscard]] bool wants(std::uint32_t draw) const {
     return is_kept(draw) || (draw + 1) % visit_every_ == 0;
   }

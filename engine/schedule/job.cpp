@@ -15,7 +15,7 @@ void check_memory(const Job& job, const Plan& plan) {
   const double tasks = std::ceil(length.chains / static_cast<double>(sampler.chains_in_task));
   const auto threads = static_cast<double>(current_threads());
   const double moments =
-      plan.effect_draws > 0 ? 2.0 * sizeof(Lanes) * static_cast<double>(job.problem.store.total_levels()) : 0;
+      plan.keeps_effects() ? 2.0 * sizeof(Lanes) * static_cast<double>(job.problem.store.total_levels()) : 0;
   // A checkpoint copies a task's state, and the summary sorts one parameter's draws on each thread.
   const double bytes = std::min(tasks, threads) * 1.5 * sampler.task_bytes +
                        std::ceil(length.chains / double{kLanes}) * moments +

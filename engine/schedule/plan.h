@@ -20,12 +20,16 @@ struct Plan {
   PriorOptions prior;
   std::vector<MethodPlan> methods;
   std::uint64_t seed = 1;
-  std::uint32_t effect_draws =
-      16;  // joint draws of all effects kept for each chain; 0 keeps no effects at all
+  Count effect_draws;  // joint draws of all effects kept for each chain; 0 keeps no effects at all
   double memory_limit = kNoMemoryLimit;
 
   [[nodiscard]] Names method_names() const;
   [[nodiscard]] bool uses_subsets() const;
+  [[nodiscard]] bool keeps_effects() const { return effect_draws != 0; }
+  /// By default, enough for 128 over all chains.
+  [[nodiscard]] std::uint32_t effect_draws_for(std::uint32_t chains) const {
+    return effect_draws.value_or((127 + chains) / chains);
+  }
 };
 
 /// The checks that need no data. Throws InputError.

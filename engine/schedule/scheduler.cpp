@@ -56,7 +56,8 @@ class Scheduler::RunningJob {
                                 scheduler.output_.open(replication_, job.method, first)});
     }
     for (ChainGroup& group : result_.groups)
-      tasks_.emplace_back(job, group, scheduler.plan_.effect_draws, scheduler.monitor_, task_share);
+      tasks_.emplace_back(job, group, scheduler.plan_.effect_draws_for(sampler.length.chains),
+                          scheduler.monitor_, task_share);
   }
 
   void run_task(std::size_t index) {
@@ -93,10 +94,11 @@ class Scheduler::RunningJob {
     result_.cpu_seconds += job_.setup_seconds;
     if (!recorders.empty()) {
       result_.effects = EffectRecorder::combine(recorders);
-    } else if (scheduler_.plan_.effect_draws > 0) {
+    } else if (scheduler_.plan_.keeps_effects()) {
       SpareTeam team(scheduler_.busy_threads_);
-      result_.effects = draw_effects_afterwards(job_, scheduler_.plan_.effect_draws, result_.groups, team,
-                                                scheduler_.monitor_);
+      result_.effects =
+          draw_effects_afterwards(job_, scheduler_.plan_.effect_draws_for(result_.length.chains),
+                                  result_.groups, team, scheduler_.monitor_);
     }
     tasks_.clear();
     scheduler_.output_.write(replication_, result_);

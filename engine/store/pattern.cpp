@@ -25,7 +25,7 @@ struct Piece {
 /// overhead.
 unsigned choose_tile_bits(double density) {
   constexpr unsigned kFirstLevelBits = 9;  // 32 KB
-  constexpr double kShortestMeanList = 12;
+  constexpr double kShortestMeanList = 20;
   const bool dense = density * (1U << kFirstLevelBits) >= kShortestMeanList;
   return dense ? kFirstLevelBits : std::countr_zero(kernels::kMaxTileLevels);
 }

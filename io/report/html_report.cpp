@@ -143,7 +143,7 @@ Report make_report(const RunFolder& run, const std::string& reference) {
   const std::string target = summary.reference.empty() ? sampler->method : summary.reference;
   page.add("h2", "W2 against CPU time");
   page.figure(efficiency_chart(efficiency_of(run, target), summary.parameters, target));
-  if (!sweep && plan.effect_draws > 0) {
+  if (!sweep && plan.keeps_effects()) {
     const FittedModel model = read_model(run, "", false);
     page.add("h2", "Effects");
     page.figure(effects_chart(model.effects, model.fitted.method));

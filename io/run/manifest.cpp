@@ -42,7 +42,7 @@ void add_plan(const Plan& plan, Json& json) {
   json["variance_priors"] = Json::object();
   for (const auto& [name, prior] : plan.prior.components)
     json["variance_priors"][name] = {{"shape", prior.shape}, {"rate", prior.rate}};
-  json["effect_draws"] = plan.effect_draws;
+  json["effect_draws"] = plan.effect_draws ? Json(*plan.effect_draws) : Json();
   for (const MethodPlan& method : plan.methods)
     json["methods"][method.name] = options_to_json(method.options);
 }
@@ -57,7 +57,7 @@ Plan plan_from_json(const Json& json) {
   json.at("prior").get_to(plan.prior.name);
   for (const auto& entry : json.at("variance_priors").items())
     plan.prior.components[entry.key()] = {entry.value().at("shape"), entry.value().at("rate")};
-  json.at("effect_draws").get_to(plan.effect_draws);
+  if (!json.at("effect_draws").is_null()) plan.effect_draws = json["effect_draws"].get<std::uint32_t>();
   for (const auto& entry : json.at("methods").items())
     plan.methods.push_back({entry.key(), options_from_json(entry.value())});
   validate(plan);

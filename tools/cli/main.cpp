@@ -3,6 +3,7 @@
 #include <cstdio>
 
 #include "engine/base/errors.h"
+#include "engine/base/memory.h"
 #include "engine/base/parallel.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/interrupt.h"
@@ -102,6 +103,7 @@ int complain(const char* message, int status) {
 int main(int argc, char** argv) {
   using namespace crosshatch;
   try {
+    use_huge_pages_for_heap();
     cli::watch_for_interrupts();
     return cli::run(argc, argv);
   } catch (const Interrupted&) {

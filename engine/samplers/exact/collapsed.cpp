@@ -3,6 +3,8 @@
 // in turn, the first two with those effects integrated out.
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "engine/samplers/exact/latent_response.h"
 #include "engine/samplers/exact/recentre.h"
 #include "engine/samplers/exact/separation.h"
@@ -63,14 +65,26 @@ class CollapsedChains final : public Chains {
   std::optional<LatentResponse> latent_;
 };
 
+/// Where draws are nearly independent, short chains do, and two groups of them keep two cores busy without
+/// any synchronisation. Elsewhere chains must be longer for R-hat to settle.
+RunLength default_length(const Store& store, Count chains) {
+  const auto is_sparse = [&](const Factor& factor) {
+    return store.observations() < 15 * static_cast<double>(factor.levels());
+  };
+  const auto is_small = [](const Factor& factor) { return factor.levels() < 100; };
+  const bool slower = store.latent || !store.nestings.empty() || store.observations() < 50'000 ||
+                      std::ranges::any_of(store.factors, is_sparse) ||
+                      std::ranges::any_of(store.factors, is_small);
+  if (slower) return {.chains = kLanes, .warmup = 200, .draws = 1000};
+  const std::uint32_t count = chains.value_or(2 * kLanes);
+  return {.chains = count, .warmup = 30, .draws = std::clamp(4000 / count, 250U, 1000U)};
+}
+
 }  // namespace
 
 Sampler prepare_collapsed(const Problem& problem) {
   const Store& store = problem.store;
-  // Nested factors and latent responses give fewer effective draws for each sweep.
-  const bool slower = store.latent || !store.nestings.empty();
-  const RunLength length = choose_length(
-      problem.options, {.chains = kLanes, .warmup = slower ? 200U : 50U, .draws = slower ? 1000U : 500U});
+  const RunLength length = choose_length(problem.options, default_length(store, problem.options.chains));
   Sampler sampler{.length = length,
                   .chains_in_task = kLanes,
                   .step_nanoseconds = Sweep::nanoseconds(store),

@@ -91,9 +91,9 @@ void Sweep::release(std::size_t factor, Team& team) {
   const std::vector<Block>& blocks = store_.factors[factor].blocks;
   Lanes* residuals = residuals_[factor].data();
   team.split(blocks.size(), store_.factors[factor].pass_nanoseconds, [&](std::size_t first, std::size_t end) {
-    for (std::size_t i = blocks[first].first_level; i < blocks[end - 1].end_level; ++i) {
-      residuals[i] = store_.latent ? state_.latent_sums[factor][i] : Lanes();
-    }
+    const std::size_t level = blocks[first].first_level;
+    kernels::assign(store_.latent ? &state_.latent_sums[factor][level] : nullptr,
+                    {residuals + level, blocks[end - 1].end_level - level});
     store_.add_other_factors(factor, first, end, state_.effects, residuals);
     for (std::size_t b = first; b < end; ++b) {
       block_sums_[factor][b].effects.explained = kernels::level_residuals(

@@ -17,7 +17,7 @@ class FitCommand final : public Command {
     add_model(*this, table_, plan_.model);
     list("-m,--methods", "A,B,...", sampling_.methods, "collapsed (default), gibbs, psgld, psgld-cv, sgld");
     count("--effect-draws", plan_.effect_draws, 0, kMaxIterations,
-          "Draws of all effects kept for each chain (default 16; 0: no effects)");
+          "Draws of all effects kept for each chain (default: 128 in all; 0: no effects)");
     destination_.add_to(*this);
     printing_.add_to(*this);
     sampling_.add_to(*this);
