@@ -2,6 +2,7 @@
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/pattern_sum.cpp"
+#include <hwy/cache_control.h>
 #include <hwy/foreach_target.h>
 
 #include "kernels/wide-inl.h"
@@ -10,10 +11,12 @@ HWY_BEFORE_NAMESPACE();
 namespace crosshatch::kernels::HWY_NAMESPACE {
 
 constexpr std::size_t kAtOnce = kSliceWidth / kParts;  // lists whose sums fill eight registers
+constexpr std::size_t kIndicesAhead = 1024;
 
 HWY_INLINE void gather(const double* tile, const std::uint16_t* indices, std::size_t length,
                        Wide (&sums)[kAtOnce]) {
   for (std::size_t at = 0; at < length * kSliceWidth; at += kSliceWidth) {
+    hwy::Prefetch(indices + at + kIndicesAhead);
 #pragma GCC unroll 8
     for (std::size_t list = 0; list < kAtOnce; ++list)
       sums[list] = sums[list] + load(tile + indices[at + list]);

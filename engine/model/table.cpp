@@ -10,9 +10,8 @@ namespace crosshatch {
 void NumberColumn::shelve(const std::shared_ptr<Shelf>& shelf) {
   shelf_ = shelf;
   while (shelved_.size() < values_.size() / PagedVector<double>::kPage) {
-    LargeVector<double>& page = values_.pages()[shelved_.size()];
-    shelved_.push_back(shelf->put(page));
-    page = LargeVector<double>();
+    shelved_.push_back(shelf->put(values_.page(shelved_.size())));
+    values_.forget_page(shelved_.size() - 1);
   }
 }
 

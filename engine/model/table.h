@@ -6,6 +6,7 @@
 #include <memory>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "engine/base/memory.h"
@@ -44,12 +45,12 @@ class PagedVector {
   [[nodiscard]] std::uint64_t size() const { return size_; }
   void append(std::span<const T> values) {
     while (!values.empty()) {
-      if (size_ % kPage == 0) pages_.emplace_back();
+      if (size_ % kPage == 0) pages_.push_back(std::exchange(spare_, {}));
       LargeVector<T>& page = pages_.back();
       const std::size_t used = page.size();
       const std::size_t count = std::min(values.size(), kPage - used);
       // A short column should not cost a whole huge page.
-      if (used + count > page.capacity()) page.reserve(size_ + count <= kPage / 64 ? kPage / 64 : kPage);
+      if (used + count > page.capacity()) page.reserve(size_ + count <= kPage / 3 ? kPage / 3 : kPage);
       page.resize(used + count);
       std::copy_n(values.begin(), count, page.begin() + used);
       values = values.subspan(count);
@@ -61,10 +62,16 @@ class PagedVector {
     const std::uint64_t first = index * kBatchRows;
     return {&pages_[first / kPage][first % kPage], std::min<std::size_t>(kBatchRows, size_ - first)};
   }
-  std::vector<LargeVector<T>>& pages() { return pages_; }
+  [[nodiscard]] std::span<const T> page(std::size_t index) const { return pages_[index]; }
+  /// Gives up a full page's values. Its memory serves for the next page.
+  void forget_page(std::size_t index) {
+    spare_ = std::exchange(pages_[index], {});
+    spare_.clear();
+  }
 
  private:
   std::vector<LargeVector<T>> pages_;
+  LargeVector<T> spare_;
   std::uint64_t size_ = 0;
 };
 

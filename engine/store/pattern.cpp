@@ -21,13 +21,12 @@ struct Piece {
   std::uint16_t length;
 };
 
-/// Tiles that fit the first-level cache are fastest, but only if lists stay long enough to repay their
-/// overhead.
+/// Smaller tiles stay in a nearer cache, but cut the lists shorter, and each list has an overhead.
 unsigned choose_tile_bits(double density) {
-  constexpr unsigned kFirstLevelBits = 9;  // 32 KB
-  constexpr double kShortestMeanList = 20;
-  const bool dense = density * (1U << kFirstLevelBits) >= kShortestMeanList;
-  return dense ? kFirstLevelBits : std::countr_zero(kernels::kMaxTileLevels);
+  constexpr double kShortestMeanList = 40;
+  unsigned bits = 9;  // 32 KB, for the first-level cache
+  while ((1U << bits) < kernels::kMaxTileLevels && density * (1U << bits) < kShortestMeanList) ++bits;
+  return bits;
 }
 
 bool find_repeats(const LevelLists<std::uint32_t>& lists, std::size_t sources) {

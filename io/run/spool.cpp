@@ -12,8 +12,7 @@ class FileLog final : public Log {
 
   void append(std::span<const double> values) override {
     if (buffer_.size() + values.size() > capacity_) flush(false);
-    // Growing by doubling would copy a large log's first megabytes several times.
-    if (values.size() > capacity_ / 1024) buffer_.reserve(capacity_);
+    if (buffer_.size() + values.size() > capacity_ / 32) buffer_.reserve(capacity_);  // one move, not many
     buffer_.insert(buffer_.end(), values.begin(), values.end());
   }
 
@@ -58,7 +57,7 @@ class Spool final : public TaskStorage {
   explicit Spool(const std::string& stem)
       : path_(stem + std::string(kSpoolEndings[0])),
         draws_(stem + std::string(kSpoolEndings[1]), 1U << 19U),
-        effects_(stem + std::string(kSpoolEndings[2]), 6U << 20U) {}
+        effects_(stem + std::string(kSpoolEndings[2]), kHugePageBytes * 2) {}
 
   Log& draws() override { return draws_; }
   Log& effects() override { return effects_; }

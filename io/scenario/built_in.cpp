@@ -47,11 +47,12 @@ std::string ratings(std::string_view title, std::string_view sizes, std::string_
   return fmt::format(
       "# {}\n{}\nobserved = 0.01\n{}{}\nprior = \"paper\"\nreplications = "
       "10\n\n[methods.collapsed]\n[methods.mom]\n{}",
-      title, sizes, kRatingCovariates, values, subset_method("psgld", 200, "chains = 10\ndraws = 100\n"));
+      title, sizes, kRatingCovariates, values,
+      subset_method("psgld", 200, "chains = 10\nwarmup = 3000\ndraws = 200\nthin = 50\n"));
 }
 
 std::vector<std::pair<std::string, std::string>> all_scenarios() {
-  const std::string length = "warmup = 10_000\ndraws = 500\nthin = 200\n";
+  const std::string length = "chains = 2\nwarmup = 10_000\ndraws = 500\nthin = 200\n";
   const std::string psgld = subset_method("psgld", 20, length);
   return {
       {"balanced", square("A full matrix.", 1, psgld + subset_method("sgld", 20, length))},

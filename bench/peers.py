@@ -1,0 +1,140 @@
+#!/usr/bin/env python3
+"""Times Crosshatch and its peers on the same data in the same run, and checks that they agree.
+
+Crosshatch is timed as a whole process, from reading the CSV to writing HDF5; a peer only while it fits.
+docs/study.md says how to get InstEval. Without it, only the simulated comparison runs.
+"""
+
+import csv
+import json
+import math
+import random
+import statistics
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tools"))
+from crosshatch_script import (  # noqa: E402
+    INSTEVAL_FORMULA, RATINGS_FORMULA, ROOT, Outcome, find_program, make_parser, median_run, run, table
+)
+
+
+class Comparison:
+    def __init__(self, program: Path, insteval: Path | None, folder: Path) -> None:
+        self.program = program
+        self.insteval_path = insteval
+        self.folder = folder
+        self.rows: list[list[str]] = []
+        self.agreed = True
+
+    def peer(self, name: str, data: Path | None, formula: str, *more: Path) -> Any:
+        output = run("Rscript", ROOT / "bench/peers.R", name, data, formula, *more).output
+        return json.loads(output.strip().splitlines()[-1])
+
+    def fit(self, repeats: int, data: Path | None, formula: str, *options: object) -> Outcome:
+        return median_run(repeats, self.program, "fit", data, "-f", formula, "-o", self.folder / "run",
+                          "--overwrite", "--json", *options)
+
+    def record(self, work: str, ours: str, theirs: str, ratio: str, agreement: str, agrees: bool) -> None:
+        self.agreed = self.agreed and agrees
+        self.rows.append([work, ours, theirs, ratio, agreement + ("" if agrees else " DISAGREE")])
+        print(" | ".join(self.rows[-1]), file=sys.stderr)
+
+    def record_times(self, work: str, ours: Outcome, peer: Any, most_errors: float = 0.3) -> None:
+        method = next(iter(ours.summary["methods"]))
+        values = {name: p.get("mean", p.get("estimate")) for name, p in ours.parameters(method).items()}
+        errors = max(abs(values[name] - peer["estimate"][name]) / se for name, se in peer["se"].items())
+        variances = max(abs(value / peer["estimate"][name] - 1) for name, value in values.items()
+                        if name.startswith("sigma2"))
+        sampled = "" if method == "reml" else f", ESS {ours.least_ess(method):,.0f}"
+        mine, theirs = ours.seconds, peer["seconds"]
+        if "ess" in peer:
+            mine, theirs = ours.least_ess(method) / mine, peer["ess"] / theirs
+            figures = f"{mine:,.0f} ESS/s", f"{theirs:.1f} ESS/s", f"{mine / theirs:,.0f}"
+        else:
+            figures = f"{mine:.3g} s{sampled}", f"{theirs:.3g} s", f"{theirs / mine:,.1f}"
+        self.record(work, *figures, f"{errors:.3f} SE, variances {variances:.2%}",
+                    errors <= most_errors and variances <= 0.06)
+
+    def insteval(self) -> None:
+        ours = self.fit(21, self.insteval_path, INSTEVAL_FORMULA)
+        peers = sorted((self.peer("lmer", self.insteval_path, INSTEVAL_FORMULA) for _ in range(3)),
+                       key=lambda peer: float(peer["seconds"]))
+        self.record_times("InstEval: `fit`, `lmer`", ours, peers[1])
+        effects = list(csv.DictReader(run(self.program, "effects", self.folder / "run").output.splitlines()))
+        correlation = min(
+            statistics.correlation([float(row["mean"]) for row in effects if row["group"] == group],
+                                   [theirs[row["level"]] for row in effects if row["group"] == group])
+            for group, theirs in peers[1]["effects"].items())
+        self.record("InstEval: `effects`, `ranef`", "", "", "", f"correlation {correlation:.5f}",
+                    correlation > 0.999)
+
+    def predict(self) -> None:
+        header, *lines = Path(str(self.insteval_path)).read_text().splitlines()
+        random.Random(1).shuffle(lines)
+        train, test = self.folder / "train.csv", self.folder / "test.csv"
+        test.write_text("\n".join([header, *lines[:len(lines) // 10]]) + "\n")
+        train.write_text("\n".join([header, *lines[len(lines) // 10:]]) + "\n")
+        self.fit(1, train, INSTEVAL_FORMULA)
+        predicted = csv.DictReader(run(self.program, "predict", self.folder / "run", test).output.splitlines())
+        ours = math.sqrt(statistics.fmean((float(guess["mean"]) - float(row["y"])) ** 2 for guess, row
+                                          in zip(predicted, csv.DictReader(test.read_text().splitlines()))))
+        theirs = self.peer("lmer", train, INSTEVAL_FORMULA, test)["rmse"]
+        self.record("InstEval, a tenth held out: `predict`, `lmer`", f"RMSE {ours:.5f}", f"RMSE {theirs:.5f}", "",
+                    f"{abs(ours / theirs - 1):.3%}", abs(ours / theirs - 1) <= 0.005)
+
+    def jags(self) -> None:
+        ours = self.fit(11, self.insteval_path, INSTEVAL_FORMULA, "--threads", 1, "--prior", "paper")
+        self.record_times("InstEval, one thread: `fit`, JAGS", ours,
+                          self.peer("jags", self.insteval_path, INSTEVAL_FORMULA))
+
+    def movielens(self) -> None:
+        data = self.folder / "movielens-like.csv"
+        run(self.program, "simulate", "movielens-like", "-o", data)
+        sampled = self.fit(5, data, RATINGS_FORMULA)
+        estimated = median_run(5, self.program, "estimate", data, "-f", RATINGS_FORMULA, "-m", "reml", "--json")
+        peer = self.peer("lmer", data, RATINGS_FORMULA)
+        self.record_times("`movielens-like`: `fit`, `lmer`", sampled, peer)
+        self.record_times("`movielens-like`: `reml`, `lmer`", estimated, peer, 0.1)
+
+    def probit(self) -> None:
+        data = self.folder / "liked.csv"
+        header, *lines = Path(str(self.insteval_path)).read_text().splitlines()
+        liked = [int(float(row["y"]) >= 4) for row in csv.DictReader([header, *lines])]
+        data.write_text("".join(f"{line},{value}\n" for line, value in zip([header, *lines], ["liked", *liked])))
+        formula = "liked" + INSTEVAL_FORMULA[1:]
+        self.record_times("InstEval: `--family probit`, glmmTMB", self.fit(1, data, formula, "--family", "probit"),
+                          self.peer("glmmtmb", data, formula))
+
+    def ordinal(self) -> None:
+        ours = self.fit(1, self.insteval_path, INSTEVAL_FORMULA, "--family", "ordinal")
+        self.record_times("InstEval: `--family ordinal`, `clmm`", ours,
+                          self.peer("clmm", self.insteval_path, INSTEVAL_FORMULA))
+
+
+def main() -> int:
+    usual = ["insteval", "predict", "jags", "movielens"]
+    parser = make_parser(__doc__)
+    parser.add_argument("--insteval", type=Path, help="InstEval as CSV")
+    parser.add_argument("--probit", action="store_true", help="also glmmTMB, for a minute or two")
+    parser.add_argument("--ordinal", action="store_true", help="also ordinal::clmm, for a quarter of an hour")
+    parser.add_argument("--only", nargs="+", choices=[*usual, "probit", "ordinal"], help="just these comparisons")
+    arguments = parser.parse_args()
+    chosen = arguments.only or (usual if arguments.insteval else ["movielens"])
+    chosen += ["probit"] * arguments.probit + ["ordinal"] * arguments.ordinal
+    if not arguments.insteval and chosen != ["movielens"]:
+        parser.error("these comparisons need --insteval")
+    subprocess.run([ROOT / "tools/install-packages.sh", "peers"], check=True)
+    with tempfile.TemporaryDirectory() as folder:
+        comparison = Comparison(find_program(arguments.program), arguments.insteval, Path(folder))
+        for name in chosen:
+            getattr(comparison, name)()
+    print(table(["Work", "Crosshatch", "Peer", "Ratio", "Largest difference"], comparison.rows))
+    return 0 if comparison.agreed else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

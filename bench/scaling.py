@@ -1,0 +1,127 @@
+#!/usr/bin/env python3
+"""Measures how time, memory and accuracy change with the number of ratings.
+
+Every time is that of a whole process, from reading the CSV on. 10^8 ratings need 10 GB of temporary disk
+space, and 16 GB of memory for the subset methods.
+"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tools"))
+from crosshatch_script import (  # noqa: E402
+    RATINGS_FORMULA, Outcome, find_program, make_parser, median_run, run, table
+)
+
+SQUARE_SCENARIO = """rows = {levels}
+columns = {levels}
+observed = {observed}
+intercept = true
+covariates = [{{ kind = "normal", count = 5 }}]
+b = [2, 0.8, 0.2, -0.5, 0.07, 0.35]
+variances = {{ row = 0.08, col = 0.05, residual = 0.81 }}
+"""
+
+
+class Scaling:
+    def __init__(self, program: Path, folder: Path) -> None:
+        self.program = program
+        self.folder = folder
+        self.data = folder / "ratings.csv"
+
+    def simulate(self, scenario: object, *options: object) -> None:
+        run(self.program, "simulate", scenario, "-o", self.data, "--overwrite", *options)
+
+    def simulate_square(self, levels: int, in_each_row: int) -> None:
+        scenario = self.folder / "square.toml"
+        scenario.write_text(SQUARE_SCENARIO.format(levels=levels, observed=in_each_row / levels))
+        self.simulate(scenario)
+
+    def fit(self, method: str, *options: object, repeats: int = 1) -> Outcome:
+        return median_run(repeats, self.program, "fit", self.data, "-f", RATINGS_FORMULA, "-m", method,
+                          "-o", self.folder / method, "--overwrite", "--json", *options)
+
+    def distance(self, method: str, outcome: Outcome, exact: Outcome) -> float:
+        """The largest W2 to collapsed, or distance from its mean, in posterior SDs."""
+        posterior = exact.parameters("collapsed")
+        if method in ("mom", "reml"):
+            return float(max(abs(p["estimate"] - posterior[name]["mean"]) / posterior[name]["sd"]
+                             for name, p in outcome.parameters(method).items()))
+        both = run(self.program, "compare", self.folder / "collapsed", self.folder / method, "--json")
+        return float(max(p["w2"] / posterior[name]["sd"] for name, p in both.parameters(method).items()))
+
+    def methods(self, exponents: list[int]) -> None:
+        """Default run lengths, except where gibbs and psgld would take many minutes."""
+        growth, guide = [], []
+        previous = None
+        for exponent in exponents:
+            self.simulate("movielens-like", "--scale", 10.0 ** (exponent - 6))
+            exact = self.fit("collapsed", repeats=3 if exponent < 8 else 1)
+            growth.append(growth_row(f"10^{exponent}", exact, previous))
+            previous = exact
+            shortened = {"gibbs": ["--warmup", 100, "--draws", 200] * (exponent >= 8),
+                         "psgld": ["--warmup", 10000, "--thin", 60] * (exponent >= 6)}
+            for method in ("collapsed", "gibbs", "psgld-cv", "psgld", "reml", "mom"):
+                outcome = exact if method == "collapsed" else self.fit(
+                    method, "--effect-draws", 0, *shortened.get(method, []))
+                mixing = ["", ""] if method in ("mom", "reml") else [
+                    f"{outcome.least_ess(method) / outcome.seconds:,.1f}", f"{outcome.largest_rhat(method):.3f}"]
+                error = "" if method == "collapsed" else f"{self.distance(method, outcome, exact):.2f}"
+                guide.append([f"10^{exponent}", f"`{method}`", f"{outcome.seconds:.3g}",
+                              f"{outcome.peak_bytes / 1e9:.2f}", *mixing, error])
+        print(table(GROWTH_HEADER, growth))
+        print(table(["Ratings", "Method", "Seconds", "Peak GB", "ESS/s", "R-hat", "Error (SDs)"], guide))
+
+    def families(self) -> None:
+        rows = []
+        for family in ("probit", "ordinal"):
+            previous = None
+            for exponent in (6, 7):
+                self.simulate("movielens-like", "--scale", 10 ** (exponent - 6), "--family", family)
+                outcome = self.fit("collapsed", "--family", family, "--warmup", 10, "--draws", 20)
+                rows.append(growth_row(f"10^{exponent}, {family}, 30 sweeps", outcome, previous)[:5])
+                previous = outcome
+        print(table(GROWTH_HEADER[:5], rows))
+
+    def levels(self) -> None:
+        rows = []
+        for levels in (10_000, 100_000):
+            self.simulate_square(levels, 100)
+            short, long = (self.fit("psgld-cv", "--chains", 1, "--threads", 1, "--thin", thin, "--effect-draws", 0)
+                           .summary["methods"]["psgld-cv"]["cpu_seconds"] for thin in (1, 61))
+            reml = self.fit("reml")
+            rows.append([f"{levels:,}", f"{(long - short) / (500 * 60) * 1e6:.0f}", f"{reml.seconds:.2f}",
+                         f"{reml.peak_bytes / 1e9:.2f}", "; ".join(reml.summary["warnings"]) or "none"])
+        print(table(["Levels of each factor, 100 ratings each", "`psgld-cv` step (µs)", "`reml` seconds",
+                     "`reml` peak GB", "`reml` warnings"], rows))
+
+
+GROWTH_HEADER = ["Ratings", "Seconds", "Peak GB", "Time ratio", "Memory ratio", "R-hat", "Bulk ESS"]
+
+
+def growth_row(label: str, outcome: Outcome, previous: Outcome | None) -> list[str]:
+    ratios = ["", ""] if previous is None else [f"{outcome.seconds / previous.seconds:.1f}",
+                                                f"{outcome.peak_bytes / previous.peak_bytes:.1f}"]
+    return [label, f"{outcome.seconds:.3g}", f"{outcome.peak_bytes / 1e9:.2f}", *ratios,
+            f"{outcome.largest_rhat('collapsed'):.3f}", f"{outcome.least_ess('collapsed'):,.0f}"]
+
+
+def main() -> None:
+    parser = make_parser(__doc__)
+    parser.add_argument("--largest", type=int, default=8, help="up to 10 to this power ratings (default 8)")
+    parser.add_argument("--only", nargs="+", choices=["methods", "families", "levels"],
+                        default=["methods", "families", "levels"], help="just these tables")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        scaling = Scaling(find_program(arguments.program), Path(folder))
+        if "methods" in arguments.only:
+            scaling.methods(list(range(5, arguments.largest + 1)))
+        if "families" in arguments.only:
+            scaling.families()
+        if "levels" in arguments.only:
+            scaling.levels()
+
+
+if __name__ == "__main__":
+    main()

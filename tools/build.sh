@@ -1,0 +1,8 @@
+#!/usr/bin/env bash
+# Installs what is missing and builds in build/. Arguments name CMake targets; the default is the program.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+tools/install-packages.sh build
+[[ -f build/CMakeCache.txt ]] || cmake -S . -B build -G Ninja --log-level=WARNING
+cmake --build build --parallel "$(nproc)" --target "${@:-crosshatch_program}"
