@@ -23,8 +23,8 @@ BENCHMARK_CAPTURE(pattern_pass, movielens_like, "movielens-like")->Apply(on_each
 BENCHMARK_CAPTURE(pattern_pass, insteval, "insteval")->Apply(on_each_instruction_set);
 
 /// As many loads and adds, at random places of each factor's effects, with no lists and no sums to store.
-/// With `tiled`, each stretch of loads stays within one tile, as in the pass.
-void pattern_limit(benchmark::State& state, const std::string& data, bool tiled) {
+/// With `in_first_cache`, each stretch of loads stays within 32 KB, which is the best that any tiling could do.
+void pattern_limit(benchmark::State& state, const std::string& data, bool in_first_cache) {
   const Store* store = store_named(data, state);
   if (store == nullptr) return;
   const ChosenInstructionSet chosen(state);
@@ -37,7 +37,7 @@ void pattern_limit(benchmark::State& state, const std::string& data, bool tiled)
   Random random(Stream{});
   for (std::size_t k = 0; k < 2; ++k) {
     const std::size_t levels = effects[k].size();
-    const std::size_t width = tiled ? store->factors[1 - k].patterns[k].tile_levels() : levels;
+    const std::size_t width = in_first_cache ? 512 : levels;
     for (std::size_t first = 0; first < levels; first += width) {
       const auto size = static_cast<std::uint32_t>(std::min(width, levels - first));
       stretches.push_back(
@@ -53,7 +53,7 @@ void pattern_limit(benchmark::State& state, const std::string& data, bool tiled)
   report_rate(state, "ratings", store->observations());
 }
 BENCHMARK_CAPTURE(pattern_limit, movielens_like, "movielens-like", false)->Apply(on_each_instruction_set);
-BENCHMARK_CAPTURE(pattern_limit, movielens_like_tiled, "movielens-like", true)
+BENCHMARK_CAPTURE(pattern_limit, movielens_like_in_l1, "movielens-like", true)
     ->Apply(on_each_instruction_set);
 
 void normal_draws(benchmark::State& state) {

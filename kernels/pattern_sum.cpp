@@ -1,5 +1,7 @@
 #include "kernels/pattern_sum.h"
 
+#include <cstring>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/pattern_sum.cpp"
 #include <hwy/cache_control.h>
@@ -13,13 +15,17 @@ namespace crosshatch::kernels::HWY_NAMESPACE {
 constexpr std::size_t kAtOnce = kSliceWidth / kParts;  // lists whose sums fill eight registers
 constexpr std::size_t kIndicesAhead = 1024;
 
-HWY_INLINE void gather(const double* tile, const std::uint16_t* indices, std::size_t length,
-                       Wide (&sums)[kAtOnce]) {
-  for (std::size_t at = 0; at < length * kSliceWidth; at += kSliceWidth) {
-    hwy::Prefetch(indices + at + kIndicesAhead);
-#pragma GCC unroll 8
-    for (std::size_t list = 0; list < kAtOnce; ++list)
-      sums[list] = sums[list] + load(tile + indices[at + list]);
+/// Adds one source to each sum. Indices are fetched four at a time, which leaves the load ports to the
+/// vectors.
+HWY_INLINE void gather(const double* tile, const std::uint16_t* indices, Wide (&sums)[kAtOnce]) {
+  constexpr std::size_t kInWord = HWY_MIN(kAtOnce, 4);
+#pragma GCC unroll 2
+  for (std::size_t first = 0; first < kAtOnce; first += kInWord) {
+    std::uint64_t word = 0;
+    std::memcpy(&word, indices + first, kInWord * sizeof *indices);
+#pragma GCC unroll 4
+    for (std::size_t k = 0; k < kInWord; ++k)
+      sums[first + k] = sums[first + k] + load(tile + (word >> (16 * k) & 0xFFFFU));
   }
 }
 
@@ -32,7 +38,10 @@ void pattern_sums(std::span<const Slice> slices, const std::uint16_t* indices, c
 #pragma GCC unroll 8
       for (std::size_t list = 0; list < kAtOnce; ++list)
         sums[list] = filler * splat(-slice.padding[first + list]);
-      gather(tile->value.data(), indices + first, slice.length, sums);
+      for (std::size_t at = first; at < slice.length * kSliceWidth; at += kSliceWidth) {
+        hwy::Prefetch(indices + at + kIndicesAhead);
+        gather(tile->value.data(), indices + at, sums);
+      }
 #pragma GCC unroll 8
       for (std::size_t list = 0; list < kAtOnce; ++list) {
         Lanes& target = targets[slice.target[first + list]];
@@ -47,10 +56,7 @@ void bare_sums(std::span<const std::uint16_t> indices, const Lanes* tile, Lanes&
   Wide sums[kAtOnce];
   for (Wide& sum : sums) sum = splat(0);
   for (std::size_t at = 0; at + kAtOnce <= indices.size(); at += kAtOnce) {
-#pragma GCC unroll 8
-    for (std::size_t list = 0; list < kAtOnce; ++list) {
-      sums[list] = sums[list] + load(tile->value.data() + indices[at + list]);
-    }
+    gather(tile->value.data(), &indices[at], sums);
   }
   for (const Wide& sum : sums) add_to(sum, total);
 }

@@ -77,7 +77,7 @@ RunLength default_length(const Store& store, Count chains) {
                       std::ranges::any_of(store.factors, is_small);
   if (slower) return {.chains = kLanes, .warmup = 200, .draws = 1000};
   const std::uint32_t count = chains.value_or(2 * kLanes);
-  return {.chains = count, .warmup = 30, .draws = std::clamp(4000 / count, 250U, 1000U)};
+  return {.chains = count, .warmup = 25, .draws = std::clamp(3200 / count, 200U, 1000U)};
 }
 
 }  // namespace

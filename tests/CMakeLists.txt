@@ -1,0 +1,32 @@
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+find_package(Boost REQUIRED)
+# Debian's Python packages belong to the system's interpreter, which need not be the first on the path.
+find_program(CROSSHATCH_PYTHON python3 HINTS /usr/bin REQUIRED)
+include(GoogleTest)
+
+file(GLOB sources CONFIGURE_DEPENDS support/*.cpp kernels/*.cpp engine/*.cpp io/*.cpp)
+add_executable(crosshatch_tests ${sources})
+target_link_libraries(crosshatch_tests PRIVATE crosshatch_io GTest::gmock_main rapidcheck Boost::headers)
+target_compile_definitions(crosshatch_tests PRIVATE CROSSHATCH_DATA_DIR="${CROSSHATCH_DATA_DIR}")
+target_compile_options(crosshatch_tests PRIVATE -O1)
+gtest_discover_tests(crosshatch_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 900)
+
+# The program is tested from outside, as its users see it.
+file(GLOB scripts CONFIGURE_DEPENDS tools/test_*.py)
+if(CROSSHATCH_SANITIZE)
+  list(FILTER scripts EXCLUDE REGEX test_package)
+endif()
+foreach(script ${scripts})
+  get_filename_component(name ${script} NAME_WE)
+  add_test(NAME program.${name} COMMAND ${CROSSHATCH_PYTHON} -B -m unittest --verbose ${name}
+           WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/tools)
+  set(environment CROSSHATCH_BUILD_DIR=${PROJECT_BINARY_DIR} CROSSHATCH_DATA_DIR=${CROSSHATCH_DATA_DIR}
+                  CROSSHATCH_SANITIZE=${CROSSHATCH_SANITIZE})
+  set_tests_properties(program.${name} PROPERTIES ENVIRONMENT "${environment}" COST 100 TIMEOUT 1800
+                                                  SKIP_REGULAR_EXPRESSION "OK \\(skipped=")
+endforeach()
+
+# Never built here: it is listed so that clang-tidy knows how to compile these files.
+add_library(crosshatch_lint_only OBJECT EXCLUDE_FROM_ALL package/consumer/example.cpp fuzz/table.cpp fuzz/formula.cpp)
+target_link_libraries(crosshatch_lint_only PRIVATE crosshatch_io)

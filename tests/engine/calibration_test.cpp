@@ -1,0 +1,92 @@
+// Simulation-based calibration (Talts et al. 2018): if the truth is drawn from the prior and the sampler is
+// right, the truth's rank among the posterior draws is uniform.
+#include <algorithm>
+#include <cmath>
+
+#include "engine/samplers/exact/cutpoints.h"
+#include "engine/samplers/exact/latent_response.h"
+#include "tests/support/dense_model.h"
+#include "tests/support/support.h"
+
+namespace crosshatch::testing {
+namespace {
+
+constexpr std::uint32_t kObservations = 60;
+constexpr InverseGamma kPrior{3, 1.5};
+constexpr int kDraws = 39;
+constexpr int kBins = 10;
+
+struct Case {
+  Vector truth;
+  Table table;
+};
+
+/// Nothing, if a category is empty. Choosing cases by their data alone keeps the ranks uniform.
+std::optional<Case> draw_case(Family family, std::uint64_t seed) {
+  Random random(Stream{.seed = seed, .stage = 9});
+  const auto variance = [&] { return kPrior.rate / random.gamma(kPrior.shape); };
+  const Vector variances{variance(), variance(), family == Family::kGaussian ? variance() : 1};
+  DenseModel model = DenseModel::simulate(random_levels(kObservations, {9, 6}, seed), variances, seed);
+  // The Gaussian model's flat prior on b needs no draw: shifting b shifts its posterior.
+  if (family == Family::kGaussian)
+    return Case{{1, 0.5, variances[0], variances[1], variances[2]}, model.table()};
+
+  const Matrix columns = transpose(model.x);
+  const Distribution x(Vector(columns.row(1).begin(), columns.row(1).end()));
+  const double slope = random.normal() * kCoefficientPriorSd / (x.sd() * std::sqrt(1 - 1.0 / kObservations));
+  Vector cutpoints(family == Family::kProbit ? 1 : 3);
+  for (double& cutpoint : cutpoints) cutpoint = kCutpointPriorSd * random.normal() + slope * x.mean();
+  std::sort(cutpoints.begin(), cutpoints.end());
+  Names labels;
+  for (std::size_t i = 0; i < kObservations; ++i) {
+    const double latent = model.y[i] - 1 + (slope - 0.5) * model.x(i, 1);
+    labels.push_back(
+        std::to_string(std::lower_bound(cutpoints.begin(), cutpoints.end(), latent) - cutpoints.begin()));
+  }
+  Case result{family == Family::kProbit ? Vector{-cutpoints[0], slope}
+                                        : Vector{slope, cutpoints[0], cutpoints[1], cutpoints[2]},
+              model.table()};
+  result.truth.insert(result.truth.end(), {variances[0], variances[1]});
+  result.table.columns[0] = text_column("y", labels);
+  if (result.table.columns[0].labels.size() <= cutpoints.size()) return std::nullopt;
+  return result;
+}
+
+void expect_calibrated(Family family, const std::string& method, std::uint32_t thin) {
+  constexpr int kCases = 500;
+  // Eight chains of five draws, less one.
+  Plan plan = plan_of({.formula = "y ~ x + (1|g0) + (1|g1)", .family = family}, method,
+                      {.chains = kLanes, .warmup = 4 * thin, .draws = 5, .thin = thin});
+  plan.prior.components = {{"g0", kPrior}, {"g1", kPrior}};
+  if (family == Family::kGaussian) plan.prior.components["Residual"] = kPrior;
+  std::vector<std::vector<int>> counts;
+  Vector rank_sums;
+  for (int done = 0; done < kCases; ++plan.seed) {
+    std::optional<Case> drawn = draw_case(family, plan.seed);
+    if (!drawn) continue;
+    ++done;
+    const Fitted fitted = fit_in_memory(std::move(drawn->table), plan).fitted;
+    counts.resize(drawn->truth.size(), std::vector<int>(kBins));
+    rank_sums.resize(counts.size());
+    for (std::size_t j = 0; j < counts.size(); ++j) {
+      const Vector draws = fitted.series(j);
+      const auto rank =
+          std::count_if(draws.begin() + 1, draws.end(), [&](double draw) { return draw < drawn->truth[j]; });
+      ++counts[j][rank * kBins / (kDraws + 1)];
+      rank_sums[j] += static_cast<double>(rank);
+    }
+  }
+  for (std::size_t j = 0; j < counts.size(); ++j) {
+    EXPECT_LT(uniformity_score(counts[j]), 3.5) << "parameter " << j;
+    EXPECT_NEAR(rank_sums[j] / kCases, kDraws / 2.0, 3.5 * (kDraws + 1) / std::sqrt(12.0 * kCases))
+        << "parameter " << j;
+  }
+}
+
+TEST(Calibration, Collapsed) { expect_calibrated(Family::kGaussian, "collapsed", 8); }
+TEST(Calibration, Gibbs) { expect_calibrated(Family::kGaussian, "gibbs", 60); }
+TEST(Calibration, Probit) { expect_calibrated(Family::kProbit, "collapsed", 40); }
+TEST(Calibration, Ordinal) { expect_calibrated(Family::kOrdinal, "collapsed", 40); }
+
+}  // namespace
+}  // namespace crosshatch::testing

@@ -1,0 +1,129 @@
+// The exact samplers against quadrature, and their mixing and invariance.
+#include <cmath>
+
+#include "engine/analysis/diagnostics.h"
+#include "tests/support/dense_model.h"
+#include "tests/support/support.h"
+
+namespace crosshatch::testing {
+namespace {
+
+/// The first two moments of (b, log variances), by the midpoint rule on a grid of log variances.
+Matrix quadrature(const DenseModel& model, const std::string& prior) {
+  const double scale = Distribution(model.y).sd();
+  const auto log_prior = [&](double eta, bool residual) {
+    if (prior == "default") return eta / 2 - 2 * std::log1p(std::exp(eta) / (3 * scale * scale));
+    return (residual ? 0.01 : 1) * (-eta - std::exp(-eta));
+  };
+  Matrix moments(2, 5);
+  double total = 0;
+  // A half-t prior has a long tail towards zero, where the grid can be coarser: η = sinh(t).
+  constexpr int kPoints = 36;
+  for (int point = 0; point < kPoints * kPoints * kPoints; ++point) {
+    const std::array steps{point % kPoints, point / kPoints % kPoints, point / kPoints / kPoints};
+    Vector eta;
+    Vector variances;
+    double log_weight = 0;
+    for (std::size_t k = 0; k < 3; ++k) {
+      const double t = std::lerp(k == 2 ? -2.2 : -4.2, k == 2 ? 1.5 : 2.9, (steps[k] + 0.5) / kPoints);
+      eta.push_back(std::sinh(t));
+      variances.push_back(std::exp(eta[k]));
+      log_weight += std::log(std::cosh(t)) + log_prior(eta[k], k == 2);
+    }
+    const DenseModel::Marginal marginal = model.marginal(variances);
+    const double weight = std::exp(log_weight + marginal.log_likelihood);
+    total += weight;
+    for (std::size_t j = 0; j < 5; ++j) {
+      const double value = j < 2 ? marginal.b[j] : eta[j - 2];
+      moments(0, j) += weight * value;
+      moments(1, j) += weight * (value * value + (j < 2 ? marginal.b_covariance(j, j) : 0));
+    }
+  }
+  return (1 / total) * moments;
+}
+
+void expect_exact(const DenseModel& model, const std::string& prior) {
+  const Matrix expected = quadrature(model, prior);
+  for (const std::string method : {"collapsed", "gibbs"}) {
+    Plan plan = plan_of(model.model(), method, {.warmup = 1000, .draws = 20'000});
+    plan.prior.name = prior;
+    const Fitted fitted = fit_in_memory(model.table(), plan).fitted;
+    for (std::size_t at = 0; at < 10; ++at) {
+      const std::size_t j = at % 5;
+      Vector values = fitted.series(j);
+      for (double& value : values) value = std::pow(j < 2 ? value : std::log(value), at < 5 ? 1 : 2);
+      const Distribution pooled(values);
+      EXPECT_NEAR(pooled.mean(), expected.entries()[at], 4 * diagnose(values, kLanes, pooled).mcse_mean)
+          << method << ", moment " << at;
+    }
+  }
+}
+
+DenseModel crossed() { return DenseModel::simulate(random_levels(40, {8, 7}, 1), {1, 0.3, 0.8}, 1); }
+
+TEST(ExactSamplers, MatchQuadratureWithTheDefaultPrior) { expect_exact(crossed(), "default"); }
+
+TEST(ExactSamplers, MatchQuadratureWithThePapersPrior) { expect_exact(crossed(), "paper"); }
+
+TEST(ExactSamplers, MatchQuadratureForNestedFactors) {
+  auto levels = random_levels(44, {14}, 2);
+  levels.push_back(levels[0]);
+  for (std::uint32_t& level : levels[1]) level %= 6;
+  expect_exact(DenseModel::simulate(levels, {0.6, 1, 0.8}, 2), "default");
+}
+
+void expect_converged(const Summary& summary) {
+  const auto [rhat, ess] = worst_diagnostics(summary.methods[0]);
+  EXPECT_LE(rhat, 1.01);
+  EXPECT_GE(ess, 1000);
+}
+
+TEST(Collapsed, ConvergesWhenAVarianceIsZero) {
+  expect_converged(fit_scenario(simple_scenario(1000, 1000, 0.1, {0, 0.5, 1}), {{"collapsed"}}));
+  expect_converged(fit_scenario(simple_scenario(300, 100, 0.1, {0, 0, 1}), {{"collapsed"}}));
+}
+
+TEST(Collapsed, ConvergesWhenLevelsHaveOneOrTwoObservations) {
+  expect_converged(fit_scenario(simple_scenario(8000, 100, 0.012, {0.5, 0.5, 1}), {{"collapsed"}}));
+}
+
+TEST(Collapsed, ConvergesWhenTheResidualVarianceIsTiny) {
+  expect_converged(fit_scenario(simple_scenario(400, 400, 0.5, {100, 50, 1e-4}), {{"collapsed"}}));
+}
+
+TEST(Gibbs, ShowsItsSlowMixingInRhat) {
+  const Summary summary = fit_scenario(simple_scenario(300, 300, 1, {9, 4, 1}), {{"gibbs"}});
+  EXPECT_GT(summary.methods[0].parameters[0][kRhat], 1.2);
+}
+
+TEST(Samplers, FollowChangesOfUnitAndOrigin) {
+  DenseModel model = DenseModel::simulate(random_levels(3000, {80, 60}, 1), {0.3, 0.2, 1}, 1);
+  for (double& y : model.y) y = std::round(y * 1024) / 1024;  // so that adding 10⁹ loses nothing
+  struct Change {
+    double x_unit, y_unit, y_origin;
+  };
+  for (const std::string method : {"collapsed", "gibbs", "psgld", "psgld-cv"}) {
+    const Plan plan =
+        plan_of(model.model(), method,
+                {.chains = 1, .warmup = 20, .draws = 50, .thin = 1, .batch_rows = 30, .batch_cols = 30});
+    const Fitted plain = fit_in_memory(model.table(), plan).fitted;
+    for (const Change change : {Change{1e6, 1, 0}, Change{1, 1e-6, 0}, Change{1, 1, 1e9}}) {
+      DenseModel changed = model;
+      for (std::size_t i = 0; i < model.y.size(); ++i) {
+        changed.x(i, 1) *= change.x_unit;
+        changed.y[i] = change.y_origin + change.y_unit * model.y[i];
+      }
+      const Fitted fitted = fit_in_memory(changed.table(), plan).fitted;
+      for (std::size_t j = 0; j < 5; ++j) {
+        const double unit =
+            j >= 2 ? change.y_unit * change.y_unit : change.y_unit / (j == 1 ? change.x_unit : 1);
+        EXPECT_NEAR((fitted.series(j).back() - (j == 0 ? change.y_origin : 0)) / unit, plain.series(j).back(),
+                    1e-6)
+            << method << j;
+      }
+    }
+  }
+}
+
+}  // namespace
+}  // namespace crosshatch::testing

@@ -1,0 +1,165 @@
+// Formulas, design matrices and the models that are refused.
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "engine/model/categories.h"
+#include "engine/schedule/job.h"
+#include "tests/support/support.h"
+
+namespace crosshatch::testing {
+namespace {
+
+/// 60 rows with a covariate x, text factors a and b, a number-coded factor k and groups g and h.
+std::string example_csv() {
+  std::string csv = "y,x,z,twice,a,b,k,g,h,one,id,my x\n";
+  for (int i = 0; i < 60; ++i) {
+    csv += fmt::format("{},{},{},{},{},{},{},g{},h{},1,u{},{}\n", std::sin(i), 1 + i % 7, 1 + i * i % 11,
+                       2 + 2 * (i % 7), Names{"Mid", "low", "high"}[i % 3], Names{"no", "yes"}[i / 3 % 2],
+                       Names{"10", "2", "2.0", "9"}[i % 4], i % 5, i / 10, i, i % 13);
+  }
+  return csv;
+}
+
+Store store_of(const ModelOptions& model, const std::string& csv = example_csv()) {
+  return store_for(parse_table(csv, model), plan_of(model, "collapsed"));
+}
+
+std::string coefficients_of(const std::string& terms) {
+  return join(store_of({.formula = "y ~ " + terms + " + (1|g)"}).parameters.coefficients, " ");
+}
+
+// The expected names are those that R's model.matrix gives.
+TEST(Design, NamesAndContrastsFollowR) {
+  EXPECT_EQ(coefficients_of("x + a"), "(Intercept) x alow aMid");
+  EXPECT_EQ(coefficients_of("0 + x + a + b"), "x ahigh alow aMid byes");
+  EXPECT_EQ(coefficients_of("a - 1"), "ahigh alow aMid");
+  EXPECT_EQ(coefficients_of("a*b"), "(Intercept) alow aMid byes alow:byes aMid:byes");
+  EXPECT_EQ(coefficients_of("x:a + z"), "(Intercept) z x:ahigh x:alow x:aMid");
+  EXPECT_EQ(coefficients_of("a + a:b"), "(Intercept) alow aMid ahigh:byes alow:byes aMid:byes");
+  EXPECT_EQ(coefficients_of("(x + z)*b - z:b"), "(Intercept) x z byes x:byes");
+  EXPECT_EQ(coefficients_of("factor(k) + log(x) + scale(z) + `my x`"),
+            "(Intercept) factor(k)9 factor(k)10 log(x) scale(z) `my x`");
+  EXPECT_EQ(coefficients_of("0"), "");
+}
+
+TEST(Design, ColumnsHaveTheRightValues) {
+  const ModelOptions model{.formula = "y ~ scale(z) + log(x):b + offset(x) + offset(log(z)) + (1|g)"};
+  const Design design = make_design(parse_table(example_csv(), model), model);
+  const DesignMatrix matrix(design.recipe, design.table);
+  DesignBatch batch;
+  matrix.fill(0, batch);
+  const Vector z = numbers_of(design.table, "z");
+  const Distribution spread(z);
+  ASSERT_EQ(join(matrix.names(), " "), "(Intercept) scale(z) log(x):bno log(x):byes");
+  for (std::size_t i = 0; i < 60; ++i) {
+    const auto x = static_cast<double>(1 + i % 7);
+    EXPECT_NEAR(batch.column(1)[i], (z[i] - spread.mean()) / spread.sd(), 1e-12);
+    EXPECT_EQ(batch.column(3)[i], i / 3 % 2 == 1 ? std::log(x) : 0);
+    EXPECT_DOUBLE_EQ(batch.column(matrix.offset_column())[i], x + std::log(z[i]));
+  }
+}
+
+TEST(Design, GroupingTermsFollowLme4) {
+  const Store store = store_of({.formula = "y ~ (1|h/b) + (1|g:a)"});
+  EXPECT_EQ(store.parameters.components, (Names{"h", "b:h", "g:a", "Residual"}));
+  EXPECT_EQ(store.factors[1].levels(), 12);
+  EXPECT_TRUE(find_name(store.factors[1].labels, "yes:h3"));
+  EXPECT_EQ(store.nestings.size(), 1);
+  EXPECT_NE(combined_label({"a:b", "c"}), combined_label({"a", "b:c"}));
+}
+
+TEST(Design, AliasedColumnsAreDroppedAndNamed) {
+  const Store store = store_of({.formula = "y ~ x + one + twice + z + (1|g)"});
+  EXPECT_EQ(store.parameters.coefficients, (Names{"(Intercept)", "x", "z"}));
+  EXPECT_EQ(store.summary.aliased, (Names{"one", "twice"}));
+}
+
+TEST(Design, MissingRowsAreDroppedAndCountedByColumn) {
+  const DataSummary data =
+      store_of(
+          {.formula = "y ~ x + (1|g)"},
+          example_csv() + "NA,1,1,1,a,b,1,lost,h,1,u,1\n,.,1,1,a,b,1,g1,h,1,u,1\n1,1,NA,1,a,b,1,g1,h,1,u,1\n")
+          .summary;
+  EXPECT_EQ(data.observations, 61);
+  EXPECT_EQ(data.dropped, 2);
+  EXPECT_EQ(data.levels[0].count, 5);
+  ASSERT_EQ(data.missing.size(), 2);
+  EXPECT_EQ(data.missing[0].count, 2);
+  EXPECT_EQ(data.missing[1].name, "x");
+}
+
+TEST(Design, MinCountRepeatsUntilNothingChanges) {
+  // Dropping column q leaves row c with one rating.
+  const std::string csv = "y,g,h\n1,a,m\n2,a,n\n4,b,m\n3,b,n\n5,c,m\n6,c,q\n";
+  EXPECT_EQ(store_of({.formula = "y ~ (1|g) + (1|h)", .min_counts = {{"g", 2}, {"h", 2}}}, csv)
+                .summary.observations,
+            4);
+}
+
+TEST(Design, UnfittableModelsAreExplained) {
+  for (const auto& [formula, cause] : std::vector<std::pair<std::string, std::string>>{
+           {"y ~ (1|one)", "only one level"},
+           {"y ~ (1|id)", "one level for each"},
+           {"one ~ (1|g)", "constant"},
+           {"y ~ id + (1|g)", "looks like an ID"},
+           {"y ~ g + (1|g)", "both a fixed effect and a grouping factor"},
+           {"y ~ factor(one) + (1|g)", "only one level"},
+           {"twice ~ x + (1|g)", "exactly"},
+           {"x ~ log(y) + (1|g)", "data row 1 has 0"},
+           {"y ~ scale(one) + (1|g)", "constant"},
+           {"y ~ twise + (1|g)", "Did you mean 'twice'"},
+           {"y ~ factor(x)*factor(z)*a + (1|g)", "only 60 observations"},
+           {"y ~ factor(x):factor(z):factor(`my x`):a + (1|g)", "limit of 1,000"}}) {
+    const ModelOptions model{.formula = formula};
+    EXPECT_TRUE(contains(refusal([&] { store_of(model); }), cause)) << formula;
+  }
+  EXPECT_TRUE(
+      contains(refusal([] { store_of({.formula = "y ~ (1|g)"}, "y,g\nNA,1\n2,\n"); }), "no rows are left"));
+  EXPECT_TRUE(
+      contains(refusal([] { store_of({.formula = "y ~ (1|g)"}, "y,g\n1e200,1\n2,1\n3,2\n"); }), "too large"));
+}
+
+TEST(Formula, FaultsAreShownWithTheirPosition) {
+  for (const auto& [formula, message] : std::vector<std::pair<std::string, std::string>>{
+           {"y ~ x + (x|g)", "position 10: random slopes"},
+           {"y ~ (1 + x|g)", "position 6: random slopes"},
+           {"y ~ (1||g)", "position 8"},
+           {"y ~ poly(x, 2) + (1|g)", "position 5: poly()"},
+           {"y ~ x^2 + (1|g)", "position 6: '^'"},
+           {"y x", "position 3: expected '~'"},
+           {"y ~ x + (1|g", "position 13"},
+           {"y ~ `x + (1|g)", "never closed"},
+           {"y ~ x + 1|g", "needs parentheses"},
+           {"y ~ x", "no grouping factor"},
+           {"y ~ (1|g) + (1|g)", "already"},
+           {"y ~ x:(1|g)", "interaction"},
+           {"y ~ y + (1|g)", "response"},
+           {"y ~ . + (1|g)", "name them"},
+           {"y ~ " + std::string(40, '(') + "x", "nested at most"},
+           {"y ~ a*b*c*d*e*f*g*h*i*j*k + (1|u)", "too many terms"},
+           {std::string(70'000, 'y'), "longer"}}) {
+    const std::string& text = formula;
+    EXPECT_TRUE(contains(refusal([&] { parse_formula(text); }), message)) << text.substr(0, 50);
+  }
+}
+
+TEST(Categories, ResponsesAreOrderedOrTheOrderIsAskedFor) {
+  const ModelOptions ordinal{.family = Family::kOrdinal};
+  EXPECT_EQ(response_categories({"10", "0.5", "4.0", "4", "3,5"}, ordinal, "y"),
+            (Names{"0.5", "3.5", "4", "10"}));
+  EXPECT_EQ(response_categories({"true", "FALSE", "TRUE"}, {.family = Family::kProbit}, "y"),
+            (Names{"FALSE", "TRUE"}));
+  EXPECT_EQ(response_categories({"yes", "no"}, {.family = Family::kProbit}, "y"), (Names{"no", "yes"}));
+  EXPECT_EQ(response_categories({"ok", "good", "bad"},
+                                {.family = Family::kOrdinal, .categories = {"bad", "ok", "good"}}, "y"),
+            (Names{"bad", "ok", "good"}));
+  EXPECT_TRUE(
+      contains(refusal([&] { response_categories({"ok", "good", "bad"}, ordinal, "y"); }), "--categories"));
+  EXPECT_TRUE(
+      contains(refusal([] { response_categories({"1", "2", "3"}, {.family = Family::kProbit}, "y"); }),
+               "--family ordinal"));
+}
+
+}  // namespace
+}  // namespace crosshatch::testing

@@ -1,0 +1,53 @@
+"""Installation, the Debian package, and the library used from outside the checkout."""
+
+import os
+import shutil
+from pathlib import Path
+
+from program import BUILD, FORMULA, ROOT, ProgramTest
+
+CONSUMER = ROOT / "tests/package/consumer"
+
+
+class Package(ProgramTest):
+    def run_example(self, *definitions):
+        shutil.copytree(CONSUMER, "consumer")
+        self.shell("cmake", "-S", "consumer", "-B", "consumer/build", "-G", "Ninja", *definitions)
+        self.shell("cmake", "--build", "consumer/build", "--parallel", os.cpu_count())
+        lines = self.shell("consumer/build/example").stdout.splitlines()
+        name, mean, sd = lines[1].split()
+        self.assertEqual((name, len(lines)), ("b[price]", 5))
+        self.assertAlmostEqual(float(mean), -0.5, delta=4 * float(sd))
+
+    def test_the_installed_program_and_library_stand_alone(self):
+        self.shell("cmake", "--install", BUILD, "--prefix", "staged")
+        prefix = Path("staged").rename("moved").resolve()
+        program = prefix / "bin/crosshatch"
+        for path in [program, *prefix.rglob("*.so"), *prefix.rglob("*.cmake")]:
+            text = path.read_text() if path.suffix == ".cmake" else self.shell("readelf", "-d", path).stdout
+            self.assertNotIn(str(ROOT), text)
+            self.assertNotIn(str(BUILD), text)
+        self.shell(program, "simulate", "small", "-o", "small.csv", env={})
+        self.assertIn("sigma2[row]", self.shell(program, "fit", "small.csv", "-f", FORMULA, env={}).stdout)
+        self.run_example(f"-DCMAKE_PREFIX_PATH={prefix}")
+
+    def test_fetch_content_from_a_git_url(self):
+        for part in ("engine", "kernels"):
+            shutil.copytree(ROOT / part, f"source/{part}")
+        shutil.copy(ROOT / "CMakeLists.txt", "source")
+        git = ["git", "-C", "source", "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+        for words in (["init", "-b", "main"], ["add", "."], ["commit", "-m", "The library"]):
+            self.shell(*git, *words)
+        self.run_example(f"-DCROSSHATCH_URL={Path('source').resolve().as_uri()}", "-DCMAKE_BUILD_TYPE=None")
+
+    def test_the_debian_package_names_its_dependencies(self):
+        self.shell("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", Path().resolve())
+        package, = Path().glob("crosshatch_*.deb")
+        depends = self.shell("dpkg-deb", "--field", package, "Depends").stdout
+        for library in ("libtbb12", "libhwy1", "libarchive13"):
+            self.assertIn(library, depends)
+        self.shell("dpkg-deb", "--extract", package, "unpacked")
+        self.assertIn("crosshatch 0.", self.shell("unpacked/usr/bin/crosshatch", "--version").stdout)
+
+    def test_the_docs_show_the_tested_example(self):
+        self.assertIn((CONSUMER / "example.cpp").read_text(), (ROOT / "docs/installation.md").read_text())

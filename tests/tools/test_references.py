@@ -1,0 +1,78 @@
+"""Real data, against fits by JAGS, lme4, glmmTMB, ordinal and NumPy."""
+
+import json
+import unittest
+from pathlib import Path
+
+from program import DATA, ProgramTest, rows_of
+
+INSTEVAL = DATA / "insteval.csv"
+
+
+@unittest.skipUnless(INSTEVAL.exists(), "needs CROSSHATCH_DATA_DIR")
+class References(ProgramTest):
+    def against(self, entry, command, method, *options, table=INSTEVAL):
+        """Each parameter's name, our figures and the reference's."""
+        reference = json.loads((DATA / "insteval-reference.json").read_text())[entry]
+        result = self.json(command, table, "-f", reference["formula"], "-m", method, *options)
+        ours = result["methods"][method]["parameters"]
+        self.assertEqual(ours.keys(), reference["parameters"].keys())
+        return [(name, ours[name], theirs) for name, theirs in reference["parameters"].items()]
+
+    def assert_converged(self, figures, ess):
+        self.assertLessEqual(figures["rhat"], 1.01)
+        self.assertGreaterEqual(figures["ess_bulk"], ess)
+
+    def distances(self, result, method):
+        exact = result["methods"]["collapsed"]["parameters"]
+        return [p["w2"] / exact[name]["sd"] for name, p in result["methods"][method]["parameters"].items()]
+
+    def test_collapsed_matches_jags(self):
+        for name, ours, theirs in self.against("posterior", "fit", "collapsed", "--prior", "paper"):
+            self.assertAlmostEqual(ours["mean"], theirs["mean"], delta=0.15 * theirs["sd"], msg=name)
+            self.assertAlmostEqual(ours["sd"], theirs["sd"], delta=0.1 * theirs["sd"], msg=name)
+            self.assert_converged(ours, 1000)
+
+    def test_nested_factors_match_lme4(self):
+        for name, ours, theirs in self.against("reml_three_factors", "fit", "collapsed"):
+            if "se" in theirs:
+                self.assertAlmostEqual(ours["mean"], theirs["estimate"], delta=0.2 * theirs["se"], msg=name)
+            self.assert_converged(ours, 1000)
+
+    def test_reml_matches_lme4(self):
+        for entry in ("reml", "reml_three_factors"):
+            for name, ours, theirs in self.against(entry, "estimate", "reml"):
+                tolerance = 0.01 * theirs["se"] if "se" in theirs else 0.005 * theirs["estimate"]
+                self.assertAlmostEqual(ours["estimate"], theirs["estimate"], delta=tolerance, msg=name)
+                if "se" in theirs:
+                    self.assertAlmostEqual(ours["se"], theirs["se"], delta=0.01 * theirs["se"], msg=name)
+
+    def test_mom_matches_to_five_digits(self):
+        for name, ours, theirs in self.against("mom", "estimate", "mom"):
+            self.assertAlmostEqual(ours["estimate"] / theirs["estimate"], 1, delta=1e-6, msg=name)
+
+    def test_probit_and_ordinal_match_the_laplace_fits(self):
+        header, *lines = INSTEVAL.read_text().splitlines()
+        Path("liked.csv").write_text("\n".join([header + ",liked", *(f"{x},{x[-1] >= '4'}" for x in lines)]))
+        for family in ("probit", "ordinal"):
+            for name, ours, theirs in self.against(family, "fit", "collapsed", "--family", family, table="liked.csv"):
+                tolerance = 0.3 * theirs["se"] if "se" in theirs else 0.06 * theirs["estimate"]
+                self.assertAlmostEqual(ours["mean"], theirs["estimate"], delta=tolerance, msg=name)
+                self.assert_converged(ours, 400)
+
+    def test_psgld_is_biased_and_says_so_and_psgld_cv_is_not(self):
+        result = self.json("fit", INSTEVAL, "-f", "y ~ studage + lectage + service + (1|s) + (1|d)",
+                           "-m", "psgld,psgld-cv,collapsed", "--prior", "paper")
+        self.assertLessEqual(max(self.distances(result, "psgld")), 2.2)
+        self.assertIn("psgld is far from collapsed", " ".join(result["warnings"]))
+        self.assertLessEqual(max(self.distances(result, "psgld-cv")), 0.2)
+        published = [0.0043, 0.0018, 0.0008, 0.0024, 0.0078, 0.0142, 0.0070]
+        for figures, limit in zip(result["methods"]["psgld-cv"]["parameters"].values(), published):
+            self.assertLess(figures["w2_barycenter"], limit)
+
+    def test_psgld_cv_on_movielens(self):
+        self.call("movielens", DATA / "ml-latest-small", "-o", "ml.csv")
+        self.assertEqual(len(rows_of(Path("ml.csv").read_text())), 67898)
+        formula = "rating ~ positive + children + comedy + drama + popularity + (1|user) + (1|movie)"
+        result = self.json("fit", "ml.csv", "-f", formula, "-m", "psgld-cv,collapsed")
+        self.assertLessEqual(max(self.distances(result, "psgld-cv")), 0.2)
