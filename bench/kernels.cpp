@@ -23,7 +23,8 @@ BENCHMARK_CAPTURE(pattern_pass, movielens_like, "movielens-like")->Apply(on_each
 BENCHMARK_CAPTURE(pattern_pass, insteval, "insteval")->Apply(on_each_instruction_set);
 
 /// As many loads and adds, at random places of each factor's effects, with no lists and no sums to store.
-/// With `in_first_cache`, each stretch of loads stays within 32 KB, which is the best that any tiling could do.
+/// With `in_first_cache`, each stretch of loads stays within 32 KB, which is the best that any tiling could
+/// do.
 void pattern_limit(benchmark::State& state, const std::string& data, bool in_first_cache) {
   const Store* store = store_named(data, state);
   if (store == nullptr) return;

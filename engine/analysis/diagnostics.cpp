@@ -119,8 +119,10 @@ Diagnostics diagnose(const Vector& draws, std::size_t chains, const Distribution
   for (const double value : halves.entries()) ranked.emplace_back(value, ranked.size());
   std::sort(ranked.begin(), ranked.end(), [](const auto& a, const auto& b) { return a.first < b.first; });
   const Matrix scores = normal_scores(ranked, halves);
+  // Formed as R forms it, because its last bit decides whether the two middle draws tie once folded.
+  const double median = (pooled.values()[(draws.size() - 1) / 2] + pooled.values()[draws.size() / 2]) / 2;
   const double bulk = rhat_of(scores);
-  const double tails = rhat_of(normal_scores(folded(ranked, pooled.quantile(0.5)), halves));
+  const double tails = rhat_of(normal_scores(folded(ranked, median), halves));
   const double low = quantile_ess(halves, pooled.quantile(0.05));
   const double high = quantile_ess(halves, pooled.quantile(0.95));
   return {.rhat = either_or_none(bulk, tails, std::max(bulk, tails)),

@@ -36,13 +36,14 @@ std::size_t count_line_breaks(std::string_view text) {
   return count;
 }
 
-std::size_t sound_records(std::string_view text, const Dialect& dialect) {
-  std::size_t sound = 0;
+/// An unclosed quote weighs less than other faults, because `text` may be cut off inside a field.
+std::size_t weigh_faults(std::string_view text, const Dialect& dialect) {
+  std::size_t weight = 0;
   for (Record record; !text.empty();) {
     take_record(text, dialect, record);
-    sound += record.fault == Record::kNone ? 1 : 0;
+    if (record.fault != Record::kNone) weight += record.fault == Record::kUnclosedQuote ? 1 : 2;
   }
-  return sound;
+  return weight;
 }
 
 }  // namespace
@@ -80,7 +81,7 @@ void take_record(std::string_view& text, const Dialect& dialect, Record& record)
     std::string contents;
     if (quoted) {
       const std::size_t close = closing_quote(text, at, dialect.quoting, &contents);
-      if (close == kNowhere) record.fault = Record::kUnclosedQuote;
+      if (close == kNowhere && record.fault == Record::kNone) record.fault = Record::kUnclosedQuote;
       at = close == kNowhere ? text.size() : close + 1;
     }
     const std::size_t start = at;
@@ -122,9 +123,9 @@ void decide_quoting(std::string_view text, Dialect& dialect) {
   const std::size_t found = text.find("\\\"");
   if (found == kNowhere) return;
   text = text.substr(0, found + kQuotingEvidenceBytes);
-  const std::size_t doubled = sound_records(text, {dialect.separator, Quoting::kDoubled});
-  const std::size_t backslash = sound_records(text, {dialect.separator, Quoting::kBackslash});
-  if (doubled != backslash) dialect.quoting = backslash > doubled ? Quoting::kBackslash : Quoting::kDoubled;
+  const std::size_t doubled = weigh_faults(text, {dialect.separator, Quoting::kDoubled});
+  const std::size_t backslash = weigh_faults(text, {dialect.separator, Quoting::kBackslash});
+  if (doubled != backslash) dialect.quoting = backslash < doubled ? Quoting::kBackslash : Quoting::kDoubled;
 }
 
 }  // namespace crosshatch::io

@@ -47,7 +47,7 @@ void take_record(std::string_view& text, const Dialect& dialect, Record& record)
 /// The length of the whole records at the start of `text`, which begins at the start of one.
 std::size_t whole_records(std::string_view text, const Dialect& dialect);
 
-/// If the quoting is undecided and `text` has a \", picks the reading under which more of its records are
+/// If the quoting is undecided and `text` has a \", picks the reading under which its records are more
 /// sound.
 void decide_quoting(std::string_view text, Dialect& dialect);
 

@@ -20,6 +20,7 @@ std::vector<Vector> numbers_in(const MemoryOutput::Entry& entry) {
 struct Subject {
   std::string method;
   Family family;
+  friend std::ostream& operator<<(std::ostream& out, const Subject& subject) { return out << subject.method; }
 };
 
 class EachSampler : public ::testing::TestWithParam<Subject> {

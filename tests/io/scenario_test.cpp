@@ -20,8 +20,8 @@ TEST(Scenario, EveryBuiltInOneRecoversItsTruth) {
     EXPECT_EQ(truth.size(), name.starts_with("ratings") ? 0 : summary.parameters.size()) << name;
     for (const ParameterSummary& parameter : summary.methods[0].parameters) {
       if (truth.empty()) break;
-EXPECT_NEAR(parameter[kMean], truth.at(parameter.name), 4 * parameter[kSd])
-            << name << " " << parameter.name;
+      EXPECT_NEAR(parameter[kMean], truth.at(parameter.name), 4 * parameter[kSd])
+          << name << " " << parameter.name;
     }
   }
 }

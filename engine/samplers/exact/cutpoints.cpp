@@ -5,9 +5,9 @@
 
 namespace crosshatch {
 
-CutpointExpansion::CutpointExpansion(const Vector& cutpoints, double centre,
+CutpointExpansion::CutpointExpansion(const Vector& cutpoints, std::size_t anchor, double centre,
                                      std::span<const kernels::CategoryTerms> terms, std::size_t lane)
-    : position_(cutpoints), log_density_(terms.back().log_likelihood[lane]) {
+    : anchor_(anchor), position_(cutpoints), log_density_(terms.back().log_likelihood[lane]) {
   constexpr double kPriorPrecision = 1 / (kCutpointPriorSd * kCutpointPriorSd);
   const std::size_t size = cutpoints.size();
   Vector slope(size);
@@ -20,16 +20,19 @@ CutpointExpansion::CutpointExpansion(const Vector& cutpoints, double centre,
     log_density_ += below.log_likelihood[lane] - kPriorPrecision * deviation * deviation / 2;
     slope[k] = below.upper_slope[lane] + above.lower_slope[lane] - kPriorPrecision * deviation;
     curvature(k, k) = below.upper_curvature[lane] + above.lower_curvature[lane] + kPriorPrecision;
-    if (k > 0) {
-      curvature(k, k - 1) = curvature(k - 1, k) = below.cross_curvature[lane];
-      position_[k] = std::log(cutpoints[k] - cutpoints[k - 1]);
-      log_density_ += position_[k];
-    }
-    for (std::size_t j = 0; j <= k; ++j) jacobian(k, j) = j == 0 ? 1 : cutpoints[j] - cutpoints[j - 1];
+    if (k > 0) curvature(k, k - 1) = curvature(k - 1, k) = below.cross_curvature[lane];
+    jacobian(k, anchor) = 1;
+    if (k == anchor) continue;
+    // A gap moves its own cutpoint and all those further out.
+    const double gap = cutpoints[k] - cutpoints[k > anchor ? k - 1 : k + 1];
+    for (std::size_t j = k > anchor ? k : 0; j < (k > anchor ? size : k + 1); ++j) jacobian(j, k) = gap;
+    position_[k] = std::log(std::abs(gap));
+    log_density_ += position_[k];
   }
   slope = transpose(jacobian) * slope;
   curvature = transpose(jacobian) * curvature * jacobian;
-  for (std::size_t k = 1; k < size; ++k) {
+  for (std::size_t k = 0; k < size; ++k) {
+    if (k == anchor) continue;
     // The logarithm adds −slope to the curvature. Keeping that positive keeps the proposal proper.
     curvature(k, k) += std::max(1.0, -slope[k]);
     slope[k] += 1;
@@ -49,8 +52,10 @@ Vector CutpointExpansion::propose(Random& random) const {
     for (std::size_t j = k + 1; j < point.size(); ++j) rest -= root_(j, k) * point[j];
     point[k] = rest / root_(k, k);
   }
-  point[0] += mean_[0];
-  for (std::size_t k = 1; k < point.size(); ++k) point[k] = point[k - 1] + std::exp(mean_[k] + point[k]);
+  point[anchor_] += mean_[anchor_];
+  for (std::size_t k = anchor_ + 1; k < point.size(); ++k)
+    point[k] = point[k - 1] + std::exp(mean_[k] + point[k]);
+  for (std::size_t k = anchor_; k-- > 0;) point[k] = point[k + 1] - std::exp(mean_[k] + point[k]);
   return point;
 }
 

@@ -30,7 +30,9 @@ LatentResponse::LatentResponse(const Store& store, const LatentObservations& obs
   bounds_.emplace_back(-kernels::kOpenBound);
   double below = 0;
   for (std::size_t k = 0; k + 1 < observations.category_counts.size(); ++k) {
-    below += static_cast<double>(observations.category_counts[k]);
+    const auto count = static_cast<double>(observations.category_counts[k]);
+    if (below + count / 2 < store.observations() / 2) anchor_ = k;
+    below += count;
     bounds_.emplace_back(
         store.recipe.formula.intercept ? 0.6 * std::log(below / (store.observations() - below)) : 0);
   }
@@ -97,7 +99,7 @@ void LatentResponse::update_cutpoints(const SweepState& state, LaneRandom& rando
   std::vector<CutpointExpansion> old;
   LaneVector proposal = bounds_;
   for (std::size_t lane = 0; lane < kLanes; ++lane) {
-    old.emplace_back(cutpoints_of(bounds_, lane), centre[lane], old_terms, lane);
+    old.emplace_back(cutpoints_of(bounds_, lane), anchor_, centre[lane], old_terms, lane);
     const Vector cutpoints = old.back().propose(random[lane]);
     for (std::size_t k = 0; k < cutpoints.size(); ++k) proposal[k + 1][lane] = cutpoints[k];
   }
@@ -107,7 +109,7 @@ void LatentResponse::update_cutpoints(const SweepState& state, LaneRandom& rando
   }
   const Terms new_terms = category_terms(proposal, nullptr, team);
   for (std::size_t lane = 0; lane < kLanes; ++lane) {
-    const CutpointExpansion proposed(cutpoints_of(proposal, lane), centre[lane], new_terms, lane);
+    const CutpointExpansion proposed(cutpoints_of(proposal, lane), anchor_, centre[lane], new_terms, lane);
     if (!(std::log(random[lane].uniform()) <
           proposed.log_flow_to(old[lane]) - old[lane].log_flow_to(proposed)))
       continue;

@@ -48,6 +48,7 @@ class LatentResponse {
   const LatentObservations& observations_;
   LaneVector bounds_;          // the cutpoints, between two open bounds
   LargeVector<Lanes> values_;  // each observation's linear predictor, and then its latent response
+  std::size_t anchor_ = 0;     // the cutpoint nearest the median
   std::size_t chunk_size_;
   std::vector<ChunkSums> chunks_;
 };

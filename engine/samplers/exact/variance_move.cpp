@@ -8,7 +8,7 @@
 namespace crosshatch {
 namespace {
 
-constexpr double kLargestLogRatio = 32;  // beyond this the residual variance is lost in rounding
+constexpr double kLargestRatio = 1e14;  // beyond this the residual variance is lost in rounding
 
 class RatioDensity {
  public:
@@ -25,42 +25,48 @@ class RatioDensity {
       squared_counts += group.size * group.count * group.count;
       squares += residuals.group_squares[g];
     }
+    mean_count_ = observations_ / levels;
     // Ten rough posterior SDs, from a moment estimate of ρ. A valid width may not depend on the current ρ.
+    const double resolution = std::sqrt(2 / levels);
     width_ = by_lane([&](std::size_t lane) {
       const double noise = residual_prior == nullptr ? 1 : residuals.total_squares[lane] / observations_;
       const double signal =
-          std::max(1e-9, squares[lane] / noise - observations_) / squared_counts * observations_ / levels;
-      return std::min(12.0, 10 * std::sqrt(2 / levels) * (1 + signal) / signal);
+          std::max(resolution, (squares[lane] / noise - observations_) / squared_counts * mean_count_);
+      return 5 * resolution * std::sqrt(1 + 1 / signal);
     });
   }
 
   struct Point {
+    double position = 0;
     double log_ratio = 0;
-    double log_density = 0;
+    double log_density = 0;      // of the position
     double log_mean_square = 0;  // log (S/N)
   };
   using Points = std::array<Point, kLanes>;
 
+  [[nodiscard]] double position_of(double ratio) const { return std::asinh(std::sqrt(mean_count_ * ratio)); }
+
   /// Evaluates the `wanted` lanes only.
-  [[nodiscard]] Points at(const Lanes& log_ratio, std::bitset<kLanes> wanted) const {
+  [[nodiscard]] Points at(const Lanes& position, std::bitset<kLanes> wanted) const {
     const Lanes ratio = by_lane([&](std::size_t lane) {
-      return wanted[lane] ? std::exp(std::min(log_ratio[lane], kLargestLogRatio)) : 1;
+      const double root = wanted[lane] ? std::sinh(position[lane]) : 1;
+      return std::min(root * root / mean_count_, kLargestRatio);
     });
     const kernels::MarginalTerms terms =
         kernels::marginal_terms(residuals_.groups, residuals_.group_squares, ratio);
     Points points;
     for (std::size_t lane = 0; lane < kLanes; ++lane) {
       if (!wanted[lane]) continue;
-      Point& point = points[lane];
-      point.log_ratio = log_ratio[lane];
+      Point& point = points[lane] = {position[lane], std::log(ratio[lane])};
       double misfit = -terms.explained[lane];
       if (residual_prior_ != nullptr) {
         point.log_mean_square = std::log((residuals_.total_squares[lane] + misfit) / observations_);
         misfit = observations_ * point.log_mean_square;
       }
-      point.log_density =
-          log_prior(point.log_ratio, point.log_mean_square) - (terms.log_determinant[lane] + misfit) / 2;
-      if (point.log_ratio > kLargestLogRatio) point.log_density = -std::numeric_limits<double>::infinity();
+      const double log_jacobian = std::log(1 + 1 / (mean_count_ * ratio[lane])) / 2;
+      point.log_density = log_prior(point.log_ratio, point.log_mean_square) + log_jacobian -
+                          (terms.log_determinant[lane] + misfit) / 2;
+      if (ratio[lane] == kLargestRatio) point.log_density = -std::numeric_limits<double>::infinity();
     }
     return points;
   }
@@ -82,6 +88,7 @@ class RatioDensity {
   const VariancePrior& prior_;
   const VariancePrior* residual_prior_;
   double observations_ = 0;
+  double mean_count_ = 0;
   Lanes width_;
 };
 
@@ -93,7 +100,7 @@ RatioDensity::Points slice_sample(const RatioDensity& density, const RatioDensit
   const Lanes height =
       by_lane([&](std::size_t lane) { return start[lane].log_density + std::log(random[lane].uniform()); });
   Lanes left = by_lane([&](std::size_t lane) {
-    return start[lane].log_ratio - density.width()[lane] * random[lane].uniform();
+    return start[lane].position - density.width()[lane] * random[lane].uniform();
   });
   Lanes right = left + density.width();
   RatioDensity::Points result = start;
@@ -109,7 +116,7 @@ RatioDensity::Points slice_sample(const RatioDensity& density, const RatioDensit
         result[lane] = points[lane];
         searching.reset(lane);
       }
-      (trial[lane] < start[lane].log_ratio ? left : right)[lane] = trial[lane];
+      (trial[lane] < start[lane].position ? left : right)[lane] = trial[lane];
     }
   }
   return result;
@@ -121,9 +128,9 @@ void update_variance_marginally(const OneWayResiduals& residuals, const Variance
                                 const VariancePrior* residual_prior, Lanes& variance,
                                 Lanes& residual_variance, LaneRandom& random) {
   const RatioDensity density(residuals, prior, residual_prior);
-  const Lanes log_ratio =
-      by_lane([&](std::size_t lane) { return std::log(variance[lane] / residual_variance[lane]); });
-  const RatioDensity::Points old = density.at(log_ratio, std::bitset<kLanes>().set());
+  const Lanes position = by_lane(
+      [&](std::size_t lane) { return density.position_of(variance[lane] / residual_variance[lane]); });
+  const RatioDensity::Points old = density.at(position, std::bitset<kLanes>().set());
   const RatioDensity::Points proposed = slice_sample(density, old, random);
   for (std::size_t lane = 0; lane < kLanes; ++lane) {
     if (residual_prior != nullptr) {

@@ -4,9 +4,10 @@
 // With ρ = σ²/σe² and residuals whose sum in level i is e_i, the log likelihood is
 //   −½ [N log σe² + Σ log(1 + n_i ρ) + S(ρ)/σe²],   S(ρ) = (sum of squared residuals) − Σ ρ e_i² / (1 + n_i
 //   ρ).
-// log ρ is slice-sampled (Neal 2003) with σe² integrated out too, and σe² then drawn given ρ. That needs
+// ρ is slice-sampled (Neal 2003) with σe² integrated out too, and σe² is then drawn given ρ. That needs
 // priors that do not involve σe², so they are taken at σe² = S(ρ)/N, and a Metropolis step corrects the
-// difference.
+// difference. The slice is in ±asinh √(mean count × ρ), which is like σ near zero and like log σ far from it,
+// so that the posterior has no long tail at either end.
 #pragma once
 
 #include <span>

@@ -48,7 +48,8 @@ class UserStepChain final : public LangevinChain {
   std::uint32_t change_;
 };
 
-/// Chooses its steps at the moment estimate, again halfway through warm-up, and then keeps them.
+/// Chooses its steps at the moment estimate, again halfway through warm-up, and then keeps them. A
+/// chain from the user's start may have far to go, and chooses them ten times on the way.
 class AutomaticStepChain final : public LangevinChain {
  public:
   AutomaticStepChain(const Problem& job, const Stream& chain_stream, std::unique_ptr<SubsetGradient> source,
@@ -62,7 +63,9 @@ class AutomaticStepChain final : public LangevinChain {
   }
 
   void step(std::uint32_t iteration, Team& /*team*/) override {
-    if (iteration > 0 && iteration == warmup_ / 2) {
+    const bool on_the_way =
+        !problem.options.init.empty() && iteration % (warmup_ / 10 + 1) == 0 && iteration < warmup_;
+    if (iteration > 0 && (iteration == warmup_ / 2 || on_the_way)) {
       steps =
           automatic_steps(measure_gradient(problem, *gradient, theta, stream.at(iteration, kMeasureStage)),
                           problem.store.coefficients);
@@ -172,10 +175,11 @@ Sampler langevin_sampler(const Problem& problem, BatchSize size, const GradientF
   const double cells =
       static_cast<double>(store.factors[0].levels()) * static_cast<double>(store.factors[1].levels());
   const double memory = std::clamp(cells / size[0] / size[1], 30.0, 8000.0);
-  const RunLength defaults{.chains = 4,
-                           .warmup = static_cast<std::uint32_t>(500 + 12 * memory),
-                           .draws = 500,
-                           .thin = static_cast<std::uint32_t>(memory / 2)};
+  const RunLength defaults{
+      .chains = 4,
+      .warmup = static_cast<std::uint32_t>(500 + (options.init.empty() ? 12 : 60) * memory),
+      .draws = 500,
+      .thin = static_cast<std::uint32_t>(memory / 2)};
   Sampler sampler{.length = choose_length(options, defaults),
                   .settings = {.batch_rows = size[0], .batch_cols = size[1]},
                   .step_nanoseconds = 2000 + 10 * store.observations() * size[0] * size[1] / cells};
