@@ -30,7 +30,8 @@ fit_lmer <- function() {
   result <- describe(
     run, coef(summary(run$value)), setNames(variances$vcov, variances$grp)
   )
-  result$effects <- lapply(lme4::ranef(run$value, condVar = FALSE), function(e) {
+  effects <- lme4::ranef(run$value, condVar = FALSE)
+  result$effects <- lapply(effects, function(e) {
     setNames(as.list(e[[1]]), rownames(e))
   })
   if (length(arguments) > 3) {

@@ -11,6 +11,12 @@ target_link_libraries(
   PUBLIC crosshatch_kernels fmt::fmt
   PRIVATE Boost::headers Eigen3::Eigen TBB::tbb)
 
+if(CROSSHATCH_SANITIZE STREQUAL thread)
+  # This file holds all of oneTBB's code, whose own synchronisation would be reported. It declares it instead.
+  set_source_files_properties(base/parallel.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=thread
+                                                           COMPILE_DEFINITIONS CROSSHATCH_THREAD_SANITIZER)
+endif()
+
 # The installed library. It is shared and exports only the public header, so its users need none of the above.
 add_library(crosshatch SHARED api/crosshatch.cpp)
 add_library(Crosshatch::crosshatch ALIAS crosshatch)

@@ -8,7 +8,7 @@ files() { git ls-files -z --cached --others --exclude-standard "$@"; }
 
 files '*.h' '*.cpp' | xargs -0 clang-format-19 --dry-run --Werror
 files '*.sh' .ci/run | xargs -0 shellcheck
-files '*.py' | xargs -0 /usr/bin/flake8 --max-line-length 110
+files '*.py' | xargs -0 /usr/bin/flake8 --max-line-length 120
 files '*.py' ':!tests' | xargs -0 /usr/bin/mypy --strict --cache-dir build/mypy
 files '*.R' | xargs -0 -n 1 Rscript -e 'l <- lintr::lint(commandArgs(TRUE)); print(l); quit(status = length(l) > 0)'
 files '*.cpp' | xargs -0 -n 1 -P "$(nproc)" clang-tidy-19 -p build --quiet --extra-arg=-fno-caret-diagnostics

@@ -12,6 +12,10 @@
 
 #include "engine/base/memory.h"
 
+#ifdef CROSSHATCH_THREAD_SANITIZER
+#include <sanitizer/tsan_interface.h>
+#endif
+
 namespace crosshatch {
 namespace {
 
@@ -22,16 +26,55 @@ class HeapPreparer final : public tbb::task_scheduler_observer {
   void on_scheduler_entry(bool /*is_worker*/) override { prepare_thread_heap(); }
 };
 
+/// ThreadSanitizer cannot see oneTBB's synchronisation, so each hand-over between threads is declared to it.
+/// In any other build this does nothing.
+struct Handover {
+#ifdef CROSSHATCH_THREAD_SANITIZER
+  void give() { __tsan_release(this); }
+  void take() { __tsan_acquire(this); }
+#else
+  void give() {}
+  void take() {}
+#endif
+};
+
+/// Takes from one hand-over now, and gives to another at the end of the scope, even after an exception.
+class Turn {
+ public:
+  Turn(Handover& from, Handover& to) : to_(to) { from.take(); }
+  ~Turn() { to_.give(); }
+
+ private:
+  Handover& to_;
+};
+
+/// The other side of the tasks' turns.
+struct ForkAndJoin {
+  ForkAndJoin() { fork.give(); }
+  ~ForkAndJoin() { join.take(); }
+  Handover fork;
+  Handover join;
+  // A context of its own: a failure elsewhere must not cut this work short and leave its results half made.
+  tbb::task_group_context context{tbb::task_group_context::isolated};
+};
+
+template <class Partitioner>
+void for_each_index(std::size_t count, const std::function<void(std::size_t)>& body) {
+  ForkAndJoin scope;
+  const auto task = [&](std::size_t i) {
+    const Turn turn(scope.fork, scope.join);
+    body(i);
+  };
+  tbb::parallel_for(std::size_t{0}, count, task, Partitioner(), scope.context);
+}
+
 template <class Partitioner>
 void isolated_for(std::size_t count, const std::function<void(std::size_t)>& body) {
   if (count == 1 || current_threads() == 1) {
     for (std::size_t i = 0; i < count; ++i) body(i);
     return;
   }
-  // A context of its own: a failure elsewhere must not cut this loop short and leave its results half made.
-  tbb::task_group_context context(tbb::task_group_context::isolated);
-  tbb::this_task_arena::isolate(
-      [&] { tbb::parallel_for(std::size_t{0}, count, body, Partitioner(), context); });
+  tbb::this_task_arena::isolate([&] { for_each_index<Partitioner>(count, body); });
 }
 
 }  // namespace
@@ -55,9 +98,7 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& bod
 
 void run_tasks(std::size_t count, const std::function<void(std::size_t)>& body) {
   std::atomic<std::size_t> next = 0;
-  tbb::task_group_context context(tbb::task_group_context::isolated);
-  tbb::parallel_for(
-      std::size_t{0}, count, [&](std::size_t) { body(next++); }, tbb::simple_partitioner(), context);
+  for_each_index<tbb::simple_partitioner>(count, [&](std::size_t) { body(next++); });
 }
 
 void parallel_parts(std::size_t parts, const std::function<void(std::size_t)>& body) {
@@ -67,23 +108,35 @@ void parallel_parts(std::size_t parts, const std::function<void(std::size_t)>& b
 void run_pipeline(const Pipeline& pipeline) {
   // Items finish in order and at most `slots` are in flight, so item n can take slot n mod `slots`.
   std::size_t started = 0;
+  std::vector<Handover> slots(pipeline.slots);
+  ForkAndJoin scope;
   const auto start = [&](tbb::flow_control& control) {
+    const Turn in_order(scope.fork, scope.fork);
     const std::size_t slot = started++ % pipeline.slots;
+    const Turn on_slot(slots[slot], slots[slot]);
+    const Turn until_joined(scope.fork, scope.join);
     if (!pipeline.start(slot)) control.stop();
     return slot;
   };
   const auto work = [&](std::size_t slot) {
+    const Turn on_slot(slots[slot], slots[slot]);
+    const Turn until_joined(slots[slot], scope.join);
     pipeline.work(slot);
     return slot;
   };
-  tbb::task_group_context context(tbb::task_group_context::isolated);
+  Handover finishing;
+  const auto finish = [&](std::size_t slot) {
+    const Turn on_slot(slots[slot], slots[slot]);
+    const Turn in_order(finishing, finishing);
+    const Turn until_joined(slots[slot], scope.join);
+    pipeline.finish(slot);
+  };
   tbb::this_task_arena::isolate([&] {
-    tbb::parallel_pipeline(
-        pipeline.slots,
-        tbb::make_filter<void, std::size_t>(tbb::filter_mode::serial_in_order, start) &
-            tbb::make_filter<std::size_t, std::size_t>(tbb::filter_mode::parallel, work) &
-            tbb::make_filter<std::size_t, void>(tbb::filter_mode::serial_in_order, pipeline.finish),
-        context);
+    tbb::parallel_pipeline(pipeline.slots,
+                           tbb::make_filter<void, std::size_t>(tbb::filter_mode::serial_in_order, start) &
+                               tbb::make_filter<std::size_t, std::size_t>(tbb::filter_mode::parallel, work) &
+                               tbb::make_filter<std::size_t, void>(tbb::filter_mode::serial_in_order, finish),
+                           scope.context);
   });
 }
 

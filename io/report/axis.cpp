@@ -27,7 +27,7 @@ Axis::Axis(const Vector& values, bool logarithmic, double least_step)
 }
 
 void Axis::choose_linear_ticks(double least_step) {
-  const double rough = std::max((high_ - low_) / 5, least_step);
+  const double rough = std::max((high_ - low_) / 7, least_step);
   const int place = static_cast<int>(std::floor(std::log10(rough)));
   const double unit = std::pow(10.0, place);
   const double multiple = rough <= unit ? 1 : (rough <= 2 * unit ? 2 : (rough <= 5 * unit ? 5 : 10));

@@ -90,8 +90,7 @@ void add_verdicts(const Summary& summary, Page& page) {
       page.verdict(method.unconverged_runs == 0,
                    fmt::format("{} converged in {} of {} replications.", method.method,
                                summary.sweep->complete - method.unconverged_runs, summary.sweep->complete),
-                   fmt::format("That is, R-hat was at most {} and bulk ESS at least {} for every parameter.",
-                               kLargestRhat, kLeastEss));
+                   fmt::format("The limits are {} for R-hat and {} for bulk ESS.", kLargestRhat, kLeastEss));
       continue;
     }
     const bool converged = unconverged(method).empty();

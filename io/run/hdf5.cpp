@@ -164,7 +164,7 @@ void Array::write(const Names& labels) const {
   for (const std::string& label : labels) pointers.push_back(label.c_str());
   const Turn turn;
   dataset_->check(H5Dwrite(dataset_->id(), dataset_->type(Type::kText)->id(), H5S_ALL, H5S_ALL, H5P_DEFAULT,
-                           pointers.data()));
+                           static_cast<void*>(pointers.data())));
 }
 
 Vector Array::read(const Shape& start, const Shape& count) const {
@@ -184,7 +184,7 @@ Names Array::read_labels() const {
   std::vector<char*> pointers(elements(shape()));
   const Turn turn;
   dataset_->check(H5Dread(dataset_->id(), dataset_->type(Type::kText)->id(), H5S_ALL, H5S_ALL, H5P_DEFAULT,
-                          pointers.data()));
+                          static_cast<void*>(pointers.data())));
   Names labels;
   for (char* pointer : pointers) labels.push_back(take_text(pointer));
   return labels;

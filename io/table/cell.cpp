@@ -72,6 +72,16 @@ Readings read_number(std::string_view field) {
   return {read_with_mark(field, '.'), read_with_mark(field, ',')};
 }
 
+bool is_number_with_unit(std::string_view field) {
+  constexpr std::string_view kDigits = "0123456789";
+  const std::size_t first = field.find_first_of(kDigits);
+  if (first == std::string_view::npos) return false;
+  const std::string_view number = field.substr(first, field.find_last_of(kDigits) + 1 - first);
+  const bool is_named =
+      lower_case(field.substr(0, first)).find_first_of("abcdefghijklmnopqrstuvwxyz") != std::string::npos;
+  return !is_named && read_number(number).is_number() && !read_number(field).is_number();
+}
+
 MissingWords::MissingWords(Names words)
     : words_(words.empty() ? Names{"NA", "NaN", "NULL", "#N/A", "."} : std::move(words)),
       has_numbers_(std::any_of(words_.begin(), words_.end(),

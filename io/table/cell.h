@@ -21,6 +21,9 @@ struct Readings {
 /// large for a double, and Inf, are read as infinite.
 Readings read_number(std::string_view field);
 
+/// Such as 12 kg, 45% or $3.50, but not a label such as Q4 or 18-24.
+bool is_number_with_unit(std::string_view field);
+
 class MissingWords {
  public:
   /// With no words of the user's: NA, NaN, NULL, #N/A and '.'. An empty field is always missing.

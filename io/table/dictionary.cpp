@@ -60,7 +60,8 @@ std::uint32_t Dictionary::insert(std::uint64_t key, std::string_view spelling) {
       if (slot.spelling != kVacant) place(slot);
     }
   }
-  const std::string label(trim_field(to_utf8(spelling)));
+  std::string label(trim_field(to_utf8(spelling)));
+  for (std::size_t at = 0; (at = label.find("\u00A0", at)) != std::string::npos;) label.replace(at, 2, " ");
   if (label.find('\0') != std::string::npos)
     refuse("the text {} has a zero byte, so the file is damaged.", in_quotes(label));
   std::uint32_t code = kMissingCode;

@@ -43,8 +43,8 @@ class Dictionary {
  public:
   explicit Dictionary(const MissingWords& missing) : missing_(missing) {}
 
-  /// Writes the codes of the first `codes.size()` rows. Spellings that differ only in encoding or in spaces
-  /// around them share a code, and missing words get kMissingCode.
+  /// Writes the codes of the first `codes.size()` rows. Spellings that differ only in encoding, in no-break
+  /// spaces or in spaces around them share a code, and missing words get kMissingCode.
   void encode(const TextKeys& keys, std::vector<std::uint32_t>& codes);
   [[nodiscard]] const Names& labels() const { return labels_; }
   /// Roughly the memory in use.

@@ -22,8 +22,17 @@ class FileShelf final : public Shelf {
   std::uint64_t size_ = 0;
 };
 
-/// The first records made this column text. It must not turn out to be numbers with a few stray words.
+/// The first records made this column text. It must not turn out to be numbers with units or stray words.
 void check_is_text(const Column& column) {
+  constexpr std::ptrdiff_t kMostQuantitiesAsCategories = 12;
+  const auto quantities = std::count_if(column.labels.begin(), column.labels.end(), is_number_with_unit);
+  if (quantities > kMostQuantitiesAsCategories && 2 * quantities > std::ssize(column.labels)) {
+    refuse(
+        "column {} holds numbers with units, such as {}. Remove the units or, if they are categories, use "
+        "factor().",
+        in_quotes(column.name),
+        in_quotes(*std::find_if(column.labels.begin(), column.labels.end(), is_number_with_unit)));
+  }
   const auto is_word = [](const std::string& label) { return !read_number(label).is_number(); };
   const auto word = std::find_if(column.labels.begin(), column.labels.end(), is_word);
   if (word == column.labels.end() ||

@@ -121,6 +121,18 @@ TEST(Table, LongIdsStayApart) {
             2);
 }
 
+TEST(Table, NumbersWithUnitsDoNotBecomeAFactor) {
+  const auto with = [](const std::string& before, const std::string& after) {
+    std::string text = "user,x,y\n";
+    for (int i = 0; i < 40; ++i) text += fmt::format("a,{}{}{},1\n", before, i, after);
+    return refusal([&] { read(text); });
+  };
+  EXPECT_TRUE(contains(with("$", ".50"), "units, such as '$0.50'"));
+  EXPECT_TRUE(contains(with("", " kg"), "units"));
+  EXPECT_EQ(with("week ", ""), "no error");
+  EXPECT_EQ(read("user,x,y\nAda\u00A0L,1,1\nAda L,1,1\n").columns[0].labels, Names{"Ada L"});
+}
+
 TEST(Table, FaultsAreNamed) {
   std::string late = "user,x,y\n";
   for (int i = 0; i < 90'000; ++i) late += "\"a\nb\",1,2\n";
