@@ -98,14 +98,16 @@ Names used_labels(const Design& design, const Column& column) {
 
 Coding code_categories(const Design& design, const Variable& variable, const Column& column) {
   const Names labels = used_labels(design, column);
-  if (labels.size() > kMaxCoefficients ||
-      (labels.size() > 20 && 2 * labels.size() > design.summary.observations)) {
+  // factor() says that the user means it, so then only the limit on coefficients applies.
+  const bool many =
+      labels.size() > 100 || (labels.size() > 20 && 2 * labels.size() > design.summary.observations);
+  if (labels.size() > kMaxCoefficients || (many && !variable.factor)) {
+    const std::string name = Variable{variable.column}.label();
     refuse(
         "{} has {} different values in {} rows, so it looks like an ID, not a fixed effect. Write (1|{}) to "
-        "make it a "
-        "grouping factor.",
+        "make it a grouping factor{}.",
         in_quotes(variable.column), with_commas(labels.size()), with_commas(design.summary.observations),
-        Variable{variable.column}.label());
+        name, labels.size() > kMaxCoefficients ? "" : fmt::format(", or factor({}) to insist", name));
   }
   Coding coding{.categories = sorted_categories(labels, variable.factor)};
   if (coding.categories.size() == 1) {

@@ -1,6 +1,7 @@
 // Builds the store from a design.
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "engine/base/errors.h"
 #include "engine/base/parallel.h"
@@ -60,6 +61,21 @@ void name_parameters(const DesignMatrix& matrix, Store& store) {
     store.warnings.push_back(
         fmt::format("Dropped as aliased with earlier columns: {}.", join(store.summary.aliased)));
   }
+}
+
+/// A mean that only the effects can carry may go to any one factor, and chains do not cross between those
+/// modes.
+void warn_of_missing_intercept(Store& store) {
+  constexpr double kMostStandardErrors = 5;
+  std::size_t fewest = SIZE_MAX;
+  for (const Factor& factor : store.factors) fewest = std::min(fewest, factor.levels());
+  const Vector& sums = store.factors.front().response_sums;
+  const double mean = std::accumulate(sums.begin(), sums.end(), 0.0) / store.observations();
+  if (std::abs(mean) * std::sqrt(static_cast<double>(fewest)) < kMostStandardErrors) return;
+  store.warnings.emplace_back(
+      "The formula has no intercept, but the residuals' mean is far from zero. One factor's variance will "
+      "absorb "
+      "it, and the chains may not show that another could. Add an intercept.");
 }
 
 void check_memory(const Design& design, const Store& store, const StoreOptions& options) {
@@ -185,6 +201,7 @@ Store build_store(Design design, const StoreOptions& options) {
     cell_positions = index_cells(design, store);
   }
   accumulate_sums(design, matrix, cell_positions, store);
+  warn_of_missing_intercept(store);
   design.table = {};
   link_factors(design, store);
   if (store.latent) link_latent(design, store, *store.latent);

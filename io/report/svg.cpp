@@ -69,7 +69,7 @@ class PanelPainter {
         bottom_(height - 42) {
     std::size_t longest = panel.intervals.empty() ? std::max<std::size_t>(6, y_.longest_label()) : 2;
     for (const Interval& interval : panel.intervals)
-      longest = std::max(longest, std::min<std::size_t>(display_width(interval.label), 24));
+      longest = std::max(longest, std::min<std::size_t>(display_width(interval.label), 36));
     left_ = 26 + kCharacter * static_cast<double>(longest);
     x_.place(left_, right_);
     y_.place(bottom_, kTop);

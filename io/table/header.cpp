@@ -170,7 +170,7 @@ Header find_header(std::string_view sample, const std::vector<ColumnRequest>& re
   std::tuple<std::size_t, bool, bool, bool> best_score;
   for_candidates(sample, options, [&](Candidate& candidate) {
     Names& names = candidate.header.names;
-    if (candidate.is_comment && count_matches({names.front()}) == 0) {
+    if (candidate.is_comment && names.front().starts_with('#') && count_matches({names.front()}) == 0) {
       names.front() = trim(std::string_view(names.front()).substr(1));
       if (names.front().empty() && candidate.header.dialect.separator == " ") names.erase(names.begin());
     } else {

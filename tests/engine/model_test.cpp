@@ -102,8 +102,9 @@ TEST(Design, UnfittableModelsAreExplained) {
            {"y ~ (1|one)", "only one level"},
            {"y ~ (1|id)", "one level for each"},
            {"one ~ (1|g)", "constant"},
-           {"y ~ id + (1|g)", "looks like an ID"},
+
            {"y ~ g + (1|g)", "both a fixed effect and a grouping factor"},
+           {"y ~ id + (1|g)", "or factor(id) to insist"},
            {"y ~ factor(one) + (1|g)", "only one level"},
            {"twice ~ x + (1|g)", "exactly"},
            {"x ~ log(y) + (1|g)", "data row 1 has 0"},

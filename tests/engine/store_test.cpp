@@ -132,6 +132,15 @@ TEST(Subsets, TooSparseASizeIsRefusedWithOneThatWorks) {
   EXPECT_EQ(choose_batch_size(store, suggested, suggested), (BatchSize{suggested, suggested}));
 }
 
+TEST(Store, WarnsOfAMeanThatNoInterceptCarries) {
+  DenseModel model = grid_model(60, 50, 0);
+  for (double& y : model.y) y += 10;
+  EXPECT_TRUE(
+      contains(join(build_store(make_design(model.table(), {.formula = "y ~ 0 + (1|g0) + (1|g1)"})).warnings),
+               "no intercept"));
+  EXPECT_TRUE(store_of(model).warnings.empty());
+}
+
 TEST(Store, RefusesWhatWouldNotFitInMemory) {
   const DenseModel model = grid_model(300, 300, 0);
   const std::string message = refusal([&] {

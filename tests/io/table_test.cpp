@@ -55,6 +55,7 @@ TEST(Table, EncodingsAndLineEnds) {
 TEST(Table, SeparatorsAndQuotes) {
   for (const std::string separator : {";", "\t", "|", "::", " ", "    ", " , ", "; "})
     expect_clean(replaced(clean(), ",", separator));
+  expect_clean("sep=#\n# a title\n" + replaced(clean(), ",", "#"));
   expect_clean("sep=~\r\n" + replaced(clean(), ",", "~"));
   expect_clean(replaced(clean(), ",", "@@"), {.separator = "@@"});
   expect_clean(

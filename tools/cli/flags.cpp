@@ -126,8 +126,15 @@ void Printing::add_to(Command& command) {
 
 void Printing::print(const Summary& summary) const {
   io::print(io::format_summary(summary, format));
-  if (format == "text" && !summary.warnings.empty()) note("");
-  warn(summary.warnings);
+  Names warnings = summary.warnings;
+  std::erase_if(warnings, [&](const std::string& warning) { return find_name(already_shown, warning); });
+  if (format == "text" && !warnings.empty()) note("");
+  warn(warnings);
+}
+
+void Printing::warn_early(const Names& warnings) {
+  warn(warnings);
+  already_shown = warnings;
 }
 
 void ResultFlags::add_to(Command& command) {

@@ -29,8 +29,11 @@ struct Printing : Messages {
   void add_to(Command& command);
   /// Warnings go to standard error in every format.
   void print(const Summary& summary) const;
+  /// For warnings that should not wait for a long run to end. `print` does not repeat them.
+  void warn_early(const Names& warnings);
 
   std::string format = "text";
+  Names already_shown;
 };
 
 /// For commands that turn one method's effects into CSV.

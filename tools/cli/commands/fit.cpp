@@ -40,10 +40,11 @@ class FitCommand final : public Command {
   }
 
  private:
-  void sample(io::Manifest& manifest, io::RunWriter& writer) const {
+  void sample(io::Manifest& manifest, io::RunWriter& writer) {
     io::LoadedTable loaded = load_table(table_, plan_.model);
     const Store store = store_for(std::move(loaded.table), plan_);
     const std::vector<Job> jobs = prepare_all(store, plan_, plan_.methods);
+    printing_.warn_early(store.warnings);
     manifest.fingerprint = loaded.fingerprint;
     manifest.recipe = store.recipe;
     pin_settings(jobs, manifest.plan);
