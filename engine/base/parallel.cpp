@@ -5,7 +5,6 @@
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/parallel_pipeline.h>
 #include <oneapi/tbb/task_arena.h>
-#include <oneapi/tbb/task_scheduler_observer.h>
 
 #include <atomic>
 #include <optional>
@@ -19,13 +18,6 @@
 namespace crosshatch {
 namespace {
 
-class HeapPreparer final : public tbb::task_scheduler_observer {
- public:
-  explicit HeapPreparer(tbb::task_arena& arena) : task_scheduler_observer(arena) { observe(true); }
-  ~HeapPreparer() override { observe(false); }
-  void on_scheduler_entry(bool /*is_worker*/) override { prepare_thread_heap(); }
-};
-
 /// ThreadSanitizer cannot see oneTBB's synchronisation, so each hand-over between threads is declared to it.
 /// In any other build this does nothing.
 struct Handover {
@@ -38,10 +30,14 @@ struct Handover {
 #endif
 };
 
-/// Takes from one hand-over now, and gives to another at the end of the scope, even after an exception.
+/// A thread's turn at a task. It takes from one hand-over now, and gives to another at the end of the scope,
+/// even after an exception.
 class Turn {
  public:
-  Turn(Handover& from, Handover& to) : to_(to) { from.take(); }
+  Turn(Handover& from, Handover& to) : to_(to) {
+    from.take();
+    prepare_thread_heap();
+  }
   ~Turn() { to_.give(); }
 
  private:
@@ -88,7 +84,6 @@ void with_threads(std::size_t threads, const std::function<void()>& work) {
   if (threads > hardware_threads())
     beyond_cores.emplace(tbb::global_control::max_allowed_parallelism, threads);
   tbb::task_arena arena(static_cast<int>(threads == 0 ? hardware_threads() : threads));
-  const HeapPreparer preparer(arena);
   arena.execute(work);
 }
 
