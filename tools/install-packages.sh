@@ -9,7 +9,7 @@ declare -A groups=(
   [test]="python3 python3-xarray python3-h5netcdf netcdf-bin chromium fonts-liberation openmpi-bin git dpkg-dev file
           zip zstd xz-utils"
   [lint]="clang-format-19 clang-tidy-19 shellcheck flake8 mypy r-cran-lintr"
-  [fuzz]="clang-19 libclang-rt-19-dev"
+  [fuzz]="clang-19 libclang-rt-19-dev llvm-19"
   [peers]="python3 r-cran-lme4 libopenblas0-pthread jags r-cran-rjags r-cran-posterior r-cran-jsonlite
            r-cran-glmmtmb r-cran-ordinal"
 )
