@@ -97,9 +97,9 @@ void ChainTask::run(SpareTeam& team, const std::function<bool()>& abandoned) {
   }
   update_times(team);
   report(false);
-  // The method's other chains may run for long yet, so finished work is saved unless it is quick to redo.
-  const bool has_siblings = group_.chains < job_.sampler.length.chains;
-  if (has_siblings && stopwatch_.seconds() - last_checkpoint_ >= checkpoint_interval_ / 2) checkpoint(team);
+  // If the method's chains take turns, its result is far off, so finished work is saved unless quick to redo.
+  const bool take_turns = job_.sampler.length.chains > job_.sampler.chains_in_task * current_threads();
+  if (take_turns && stopwatch_.seconds() - last_checkpoint_ >= checkpoint_interval_ / 2) checkpoint(team);
   chains_.reset();
 }
 
