@@ -36,8 +36,8 @@ target_compile_definitions(crosshatch_options INTERFACE CROSSHATCH_VERSION="${PR
 target_compile_options(
   crosshatch_options
   INTERFACE -Wall -Wextra -Wshadow -Wnon-virtual-dtor -Wno-missing-field-initializers -fno-math-errno
-            # GCC 12 wrongly sees overlapping copies in std::string's operator+.
-            $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>
+            # GCC 12 wrongly sees overlapping copies in std::string's operator+, and notes an ABI change of 2011.
+            $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict> $<$<CXX_COMPILER_ID:GNU>:-Wno-psabi>
             $<$<BOOL:${CROSSHATCH_WARNINGS_AS_ERRORS}>:-Werror>
             # A project that includes this one and chose no build type still wants a fast sampler.
             $<$<CONFIG:>:-O3>)
