@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.25)
 project(
   Crosshatch
-  VERSION 0.1.0
+  VERSION 0.2.0
   DESCRIPTION "Bayesian inference for large crossed mixed effects models"
   LANGUAGES C CXX)
 

@@ -10,9 +10,7 @@ namespace {
 std::string name_of(std::int64_t target) {
   if (target == HWY_AVX3) return "avx512";
   if (target == HWY_AVX2) return "avx2";
-  if (target == HWY_NEON) return "neon";
-  if (target == HWY_SCALAR || target == HWY_EMU128) return "scalar";
-  return hwy::TargetName(target);
+  return target == HWY_NEON ? "neon" : "scalar";
 }
 
 // Remembered, because Highway reports only the selected target once one is selected.

@@ -1,13 +1,14 @@
 find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
 find_package(Boost REQUIRED)
+find_package(Eigen3 REQUIRED NO_MODULE)
 # Debian's Python packages belong to the system's interpreter, which need not be the first on the path.
 find_program(CROSSHATCH_PYTHON python3 HINTS /usr/bin REQUIRED)
 include(GoogleTest)
 
 file(GLOB sources CONFIGURE_DEPENDS support/*.cpp kernels/*.cpp engine/*.cpp io/*.cpp)
 add_executable(crosshatch_tests ${sources})
-target_link_libraries(crosshatch_tests PRIVATE crosshatch_io GTest::gmock_main rapidcheck Boost::headers)
+target_link_libraries(crosshatch_tests PRIVATE crosshatch_io GTest::gmock_main rapidcheck Boost::headers Eigen3::Eigen)
 target_compile_definitions(crosshatch_tests PRIVATE CROSSHATCH_DATA_DIR="${CROSSHATCH_DATA_DIR}")
 target_compile_options(crosshatch_tests PRIVATE -O1)
 gtest_discover_tests(crosshatch_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 900)
@@ -28,5 +29,6 @@ foreach(script ${scripts})
 endforeach()
 
 # Never built here: it is listed so that clang-tidy knows how to compile these files.
-add_library(crosshatch_lint_only OBJECT EXCLUDE_FROM_ALL package/consumer/example.cpp fuzz/table.cpp fuzz/formula.cpp)
+add_library(crosshatch_lint_only OBJECT EXCLUDE_FROM_ALL package/consumer/example.cpp released/0.1/program.cpp
+                                                         fuzz/table.cpp fuzz/formula.cpp)
 target_link_libraries(crosshatch_lint_only PRIVATE crosshatch_io)

@@ -1,8 +1,9 @@
 #!/usr/bin/env bash
-# Installs what is missing and builds in build/. Arguments name CMake targets; the default is the program.
+# Installs what is missing and builds in build/. Arguments name CMake targets; the default is what gets installed.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
 tools/install-packages.sh build
 [[ -f build/CMakeCache.txt ]] || cmake -S . -B build -G Ninja --log-level=WARNING
-cmake --build build --parallel "$(nproc)" --target "${@:-crosshatch_program}"
+(($# > 0)) || set -- crosshatch_program crosshatch
+cmake --build build --parallel "$(nproc)" --target "$@"

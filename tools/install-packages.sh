@@ -1,15 +1,17 @@
 #!/usr/bin/env bash
-# Installs whatever is missing of the Debian 12 packages in the named groups: build, test, lint, fuzz, peers.
+# Installs whatever is missing of the Debian 12 packages in the named groups: build, test, lint, fuzz, ports, peers.
 set -euo pipefail
 
 declare -A groups=(
   [build]="g++ cmake ninja-build libtbb-dev libeigen3-dev libhdf5-dev libhwy-dev librandom123-dev libboost-dev
            libcli11-dev libfmt-dev nlohmann-json3-dev libtomlplusplus-dev libarchive-dev zlib1g-dev libxxhash-dev
+           libbz2-dev liblzma-dev libzstd-dev libfast-float-dev libutf8proc-dev
            libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev"
   [test]="python3 python3-xarray python3-h5netcdf netcdf-bin chromium fonts-liberation openmpi-bin git dpkg-dev file
-          zip zstd xz-utils"
+          zip zstd strace"
   [lint]="clang-format-19 clang-tidy-19 shellcheck flake8 mypy r-cran-lintr"
   [fuzz]="clang-19 libclang-rt-19-dev llvm-19"
+  [ports]="clang-19 libc++-19-dev libc++abi-19-dev g++-aarch64-linux-gnu qemu-user "
   [peers]="python3 r-cran-lme4 libopenblas0-pthread jags r-cran-rjags r-cran-posterior r-cran-jsonlite
            r-cran-glmmtmb r-cran-ordinal"
 )

@@ -5,6 +5,7 @@ set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/Crosshatch)
 install(TARGETS crosshatch EXPORT Crosshatch)
 install(DIRECTORY engine/include/ TYPE INCLUDE)
 install(EXPORT Crosshatch NAMESPACE Crosshatch:: FILE CrosshatchConfig.cmake DESTINATION ${package_folder})
+# Every release serves the programs written for an earlier one.
 write_basic_package_version_file(CrosshatchConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/CrosshatchConfigVersion.cmake DESTINATION ${package_folder})
 if(CROSSHATCH_BUILD_PROGRAM)

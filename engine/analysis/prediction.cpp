@@ -6,8 +6,6 @@
 
 #include "engine/analysis/diagnostics.h"
 #include "engine/base/errors.h"
-#include "engine/model/categories.h"
-#include "engine/model/grouping.h"
 #include "kernels/dense.h"
 
 namespace crosshatch {
@@ -32,18 +30,11 @@ Vector values_of(const Recipe& recipe) {
 
 Predictor::Predictor(const FittedModel& model, const Table& table, double level)
     : model_(model),
-      table_(table),
-      matrix_(model.recipe, table),
+      rows_(model.recipe, model.effects, table, model.rare_levels_dropped),
       tail_((1 - level) / 2),
       category_values_(values_of(model.recipe)) {
-  check_categories();
-  for (const std::string& name : model.fitted.parameters.coefficients) {
-    const auto column = find_name(matrix_.names(), name);
-    if (!column)
-      refuse("the run's coefficient {} does not follow from its formula, so the run is damaged.",
-             in_quotes(name));
-    columns_.push_back(*column);
-  }
+  for (const std::string& name : model.fitted.parameters.coefficients)
+    columns_.push_back(rows_.column_of(name));
   const std::size_t available = model.fitted.length.chains * model.effect_draws.size();
   if (available < 2)
     refuse("the run has only one draw of the effects. Fit again with a larger --effect-draws.");
@@ -51,36 +42,11 @@ Predictor::Predictor(const FittedModel& model, const Table& table, double level)
   for (std::size_t s = 0; s < samples.size(); ++s) samples[s] = s * available / samples.size();
   gather_parameters(samples);
 
-  for (std::size_t k = 0; k < model.effects.size(); ++k) {
-    const FactorEffects& effects = model.effects[k];
-    Grouping grouping = group_rows(table, model.recipe.formula.groups[k]);
-    const std::vector<std::uint32_t> matches = match_categories(grouping.labels, effects.labels, false);
-    for (std::uint32_t& code : grouping.levels) {
-      if (code != kMissingCode) code = std::min(matches[code], kNewLevel);
-    }
-    FactorDraws& factor = factors_.emplace_back(FactorDraws{.row_levels = std::move(grouping.levels)});
+  for (const FactorEffects& effects : model.effects) {
+    std::vector<float>& draws = effect_draws_.emplace_back();
     for (std::size_t i = 0; i < effects.labels.size(); ++i) {
       for (const std::size_t sample : samples)
-        factor.draws.push_back(effects.draws[sample * effects.labels.size() + i]);
-    }
-  }
-}
-
-void Predictor::check_categories() const {
-  const Recipe& recipe = model_.recipe;
-  for (std::size_t v = 0; v < recipe.codings.size(); ++v) {
-    const Names& known = recipe.codings[v].categories;
-    if (known.empty()) continue;
-    const Variable& variable = recipe.formula.variables[v];
-    const Column& column = table_.column({variable.column, ColumnKind::kText});
-    const std::vector<std::uint32_t> matches = match_categories(column.labels, known, variable.factor);
-    for (std::uint64_t row = 0; row < table_.rows; ++row) {
-      if (column.codes[row] == kMissingCode || matches[column.codes[row]] != kMissingCode) continue;
-      refuse(
-          "data row {} has {} in column {}, a category that the fit did not have and so has no coefficient "
-          "for. It had {}.",
-          row + 1, in_quotes(column.labels[column.codes[row]]), in_quotes(variable.column),
-          join_some(known, 12));
+        draws.push_back(effects.draws[sample * effects.labels.size() + i]);
     }
   }
 }
@@ -134,7 +100,8 @@ std::vector<Prediction> Predictor::predict(std::size_t batch) const {
   const Parameters& parameters = model_.fitted.parameters;
   const std::size_t samples = deviations_.columns();
   DesignBatch design;
-  matrix_.fill(batch, design);
+  const DesignMatrix& matrix = rows_.matrix();
+  matrix.fill(batch, design);
   // Cutpoints move with the effects as an intercept would, with the opposite sign.
   Vector baseline(samples);
   for (std::size_t j = parameters.coefficients.size(); j < parameters.first_variance(); ++j) {
@@ -143,31 +110,36 @@ std::vector<Prediction> Predictor::predict(std::size_t batch) const {
   std::vector<Prediction> predictions(design.rows(), Prediction{kNone, kNone, kNone, kNone, kNone, kNone});
   for (std::size_t i = 0; i < design.rows(); ++i) {
     Prediction& prediction = predictions[i];
+    if (!rows_.is_complete(batch * kBatchRows + i)) {
+      prediction.gap = Prediction::kMissingValue;
+      continue;
+    }
     Vector linear = baseline;
-    double centre = design.column(matrix_.offset_column())[i];
+    double centre = design.column(matrix.offset_column())[i];
     double variance = 0;
     for (std::size_t j = 0; j < columns_.size(); ++j) {
       const double x = design.column(columns_[j])[i];
       centre += x * means_[j];
       kernels::add_scaled(x, deviations_.row(j), linear);
     }
-    for (std::size_t k = 0; k < factors_.size(); ++k) {
-      const std::uint32_t level = factors_[k].row_levels[batch * kBatchRows + i];
-      if (level == kMissingCode) {
-        centre = kNone;
-      } else if (level == kNewLevel) {
+    for (std::size_t k = 0; k < effect_draws_.size(); ++k) {
+      const std::uint32_t level = rows_.level(k, batch * kBatchRows + i);
+      if (level == NewRows::kNewLevel) {
         prediction.new_levels |= 1U << k;
         variance += means_[parameters.first_variance() + k];
       } else {
         const double mean = model_.effects[k].means[level];
         centre += mean;
-        for (std::size_t s = 0; s < samples; ++s) linear[s] += factors_[k].draws[level * samples + s] - mean;
+        for (std::size_t s = 0; s < samples; ++s) linear[s] += effect_draws_[k][level * samples + s] - mean;
       }
     }
-    if (std::isnan(centre)) continue;
+    if (std::isnan(centre) || !rows_.is_estimable(design, i)) {
+      prediction.gap = std::isnan(centre) ? Prediction::kUnknownValue : Prediction::kNotEstimable;
+      continue;
+    }
     describe_response(centre, variance + kernels::dot(linear, linear) / static_cast<double>(samples),
                       prediction);
-    const double response = design.column(matrix_.response_column())[i];
+    const double response = design.column(matrix.response_column())[i];
     prediction.observed = category_values_.empty() || std::isnan(response)
                               ? response
                               : category_values_[static_cast<std::size_t>(response)];

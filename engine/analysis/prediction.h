@@ -5,8 +5,7 @@
 // predictor is then taken as normal.
 #pragma once
 
-#include "engine/analysis/fitted.h"
-#include "engine/model/recipe.h"
+#include "engine/analysis/new_rows.h"
 
 namespace crosshatch {
 
@@ -15,9 +14,10 @@ struct FittedModel {
   Fitted fitted;
   std::vector<FactorEffects> effects;
   std::vector<std::uint32_t> effect_draws;  // which of each chain's draws the effects' draws go with
+  bool rare_levels_dropped = false;
 };
 
-/// Every number is NaN for a row with a missing value.
+/// Every number is NaN for a row that cannot be predicted.
 struct Prediction {
   double mean;
   double sd;  // of a new response
@@ -27,35 +27,28 @@ struct Prediction {
   double observed;               // NaN if the table has no response
   std::uint32_t new_levels = 0;  // bit k is set if the level of factor k was not in the fit
   Vector probabilities;          // of each category
+  enum Gap : std::uint8_t { kNone, kMissingValue, kUnknownValue, kNotEstimable } gap = kNone;  // why not
 };
 
 class Predictor {
  public:
-  /// Refuses a table with a category of a fixed effect that the fit did not have. Both must outlive the
-  /// predictor.
+  /// The model and the table must outlive the predictor.
   Predictor(const FittedModel& model, const Table& table, double level);
 
   [[nodiscard]] std::vector<Prediction> predict(std::size_t batch) const;
+  [[nodiscard]] const NewRows& rows() const { return rows_; }
 
  private:
-  struct FactorDraws {
-    LargeVector<std::uint32_t> row_levels;  // the fit's level for each row, kNewLevel or kMissingCode
-    std::vector<float> draws;               // by level and sample
-  };
-  static constexpr std::uint32_t kNewLevel = kMissingCode - 1;
-
-  void check_categories() const;
   void gather_parameters(const std::vector<std::size_t>& samples);
   void describe_response(double centre, double variance, Prediction& prediction) const;
 
   const FittedModel& model_;
-  const Table& table_;
-  DesignMatrix matrix_;
+  NewRows rows_;
   double tail_;
-  std::vector<std::size_t> columns_;  // of the design, for each coefficient
-  Vector means_;                      // of the parameters
-  Matrix deviations_;                 // from those, by parameter and sample
-  std::vector<FactorDraws> factors_;
+  std::vector<std::size_t> columns_;              // of the design, for each coefficient
+  Vector means_;                                  // of the parameters
+  Matrix deviations_;                             // from those, by parameter and sample
+  std::vector<std::vector<float>> effect_draws_;  // by factor, then level and sample
   Vector category_values_;
 };
 

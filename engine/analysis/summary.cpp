@@ -94,12 +94,6 @@ void summarise_parameter(const std::vector<Runs>& methods, std::size_t j, const 
   for (MethodSummary& method : summary.methods) method.parameters[j].distribution = {};
 }
 
-void add_new(const Names& warnings, Names& all) {
-  for (const std::string& warning : warnings) {
-    if (!find_name(all, warning)) all.push_back(warning);
-  }
-}
-
 }  // namespace
 
 void ParameterSummary::set_quantiles(const Distribution& from) {

@@ -1,6 +1,6 @@
 #include "engine/analysis/sweep_summary.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

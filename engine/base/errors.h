@@ -1,7 +1,7 @@
 // The failures that callers tell apart.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <stdexcept>
 #include <utility>

@@ -4,12 +4,29 @@
 #include <Eigen/Eigenvalues>
 #include <Eigen/LU>
 #include <algorithm>
+#include <mutex>
 
 namespace crosshatch {
 namespace {
 
+constexpr std::size_t kSmallestBlocked = 16;  // Eigen works on smaller matrices in one piece
+
+/// Eigen cuts large products into blocks that suit the processor's caches, and the blocks decide the
+/// rounding. Fixed sizes give every node of a cluster the same draws.
+void fix_block_sizes() {
+  constexpr std::ptrdiff_t kFirstLevel = 32 << 10;
+  constexpr std::ptrdiff_t kSecondLevel = 512 << 10;
+  constexpr std::ptrdiff_t kThirdLevel = 8 << 20;
+  static std::mutex mutex;
+  const std::lock_guard lock(mutex);
+  if (Eigen::l1CacheSize() != kFirstLevel || Eigen::l2CacheSize() != kSecondLevel ||
+      Eigen::l3CacheSize() != kThirdLevel)
+    Eigen::setCpuCacheSizes(kFirstLevel, kSecondLevel, kThirdLevel);
+}
+
 // Eigen's default order is by columns, so these views are the transposes of our matrices.
 Eigen::Map<const Eigen::MatrixXd> transposed(const Matrix& a) {
+  if (std::max(a.rows(), a.columns()) >= kSmallestBlocked) fix_block_sizes();
   return {a.entries().data(), static_cast<Eigen::Index>(a.columns()), static_cast<Eigen::Index>(a.rows())};
 }
 

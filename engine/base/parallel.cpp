@@ -5,9 +5,11 @@
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/parallel_pipeline.h>
 #include <oneapi/tbb/task_arena.h>
+#include <tbb/task_group.h>
 
 #include <atomic>
-#include <optional>
+#include <system_error>
+#include <thread>
 
 #include "engine/base/memory.h"
 
@@ -73,6 +75,45 @@ void isolated_for(std::size_t count, const std::function<void(std::size_t)>& bod
   tbb::this_task_arena::isolate([&] { for_each_index<Partitioner>(count, body); });
 }
 
+/// An arena served by threads of our own. oneTBB ends the process if it cannot start one of its workers.
+class Pool {
+ public:
+  explicit Pool(std::size_t threads) {
+    helpers_.reserve(threads);
+    try {
+      while (helpers_.size() + 1 < threads) helpers_.emplace_back([this] { serve(); });
+    } catch (const std::system_error&) {  // NOLINT(bugprone-empty-catch): fewer threads give the same results
+    }
+    const auto size = static_cast<int>(helpers_.size() + 1);
+    arena_.initialize(size, size);
+    open_ = lifetime_.defer([] {});
+    ready_ = true;
+    ready_.notify_all();
+  }
+  Pool(const Pool&) = delete;
+  Pool& operator=(const Pool&) = delete;
+  ~Pool() {
+    open_ = {};
+    for (std::thread& helper : helpers_) helper.join();
+  }
+
+  void run(const std::function<void()>& work) { arena_.execute(work); }
+
+ private:
+  /// A thread that waits in an arena runs its tasks meanwhile.
+  void serve() {
+    ready_.wait(false);
+    arena_.execute([&] { lifetime_.wait(); });
+  }
+
+  tbb::task_arena arena_;
+  tbb::task_group_context context_{tbb::task_group_context::isolated};
+  tbb::task_group lifetime_{context_};
+  tbb::task_handle open_;  // never run: the helpers wait until it is dropped
+  std::atomic<bool> ready_ = false;
+  std::vector<std::thread> helpers_;
+};
+
 }  // namespace
 
 std::size_t hardware_threads() { return tbb::info::default_concurrency(); }
@@ -80,11 +121,7 @@ std::size_t hardware_threads() { return tbb::info::default_concurrency(); }
 std::size_t current_threads() { return tbb::this_task_arena::max_concurrency(); }
 
 void with_threads(std::size_t threads, const std::function<void()>& work) {
-  std::optional<tbb::global_control> beyond_cores;
-  if (threads > hardware_threads())
-    beyond_cores.emplace(tbb::global_control::max_allowed_parallelism, threads);
-  tbb::task_arena arena(static_cast<int>(threads == 0 ? hardware_threads() : threads));
-  arena.execute(work);
+  Pool(threads == 0 ? hardware_threads() : threads).run(work);
 }
 
 void parallel_for(std::size_t count, const std::function<void(std::size_t)>& body) {

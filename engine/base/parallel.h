@@ -13,7 +13,8 @@ std::size_t hardware_threads();
 /// The threads of the enclosing `with_threads`.
 std::size_t current_threads();
 
-/// Runs `work` with a pool of `threads` threads; 0 means one for each core.
+/// Runs `work` with a pool of `threads` threads, or of as many as the system lets it start. 0 means one for
+/// each core.
 void with_threads(std::size_t threads, const std::function<void()>& work);
 
 /// Calls `body` for 0 … count − 1, each as a task. While it waits, the caller takes on no unrelated task.

@@ -1,9 +1,9 @@
 #include "engine/base/text.h"
 
-#include <fmt/core.h>
+#include <fast_float/fast_float.h>
+#include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <numeric>
 
@@ -24,6 +24,32 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
   return row.back();
 }
 
+/// Takes off `text` an item that is all in quotes, up to the separator after it.
+std::optional<std::string> take_quoted(std::string_view& text, char separator) {
+  const std::size_t open = text.find_first_not_of(' ');
+  if (open == std::string_view::npos || (text[open] != '"' && text[open] != '\'')) return std::nullopt;
+  std::string item;
+  for (std::size_t at = open + 1; at < text.size(); item += text[at++]) {
+    if (text[at] != text[open] || (++at < text.size() && text[at] == text[open])) continue;
+    const std::size_t end = std::min(text.find(separator, at), text.size());
+    if (!trim(text.substr(at, end - at)).empty()) break;
+    text.remove_prefix(end);
+    return item;
+  }
+  return std::nullopt;
+}
+
+std::string take_plain(std::string_view& text, char separator) {
+  std::size_t end = 0;
+  for (int depth = 0; end < text.size() && (text[end] != separator || depth > 0); ++end) {
+    if (text[end] == '[') ++depth;
+    if (text[end] == ']' && depth > 0) --depth;
+  }
+  const std::string_view item = trim(text.substr(0, end));
+  text.remove_prefix(end);
+  return std::string(item);
+}
+
 }  // namespace
 
 std::string_view trim(std::string_view text) {
@@ -41,6 +67,12 @@ std::string lower_case(std::string_view text) {
   return result;
 }
 
+std::string replaced(std::string text, std::string_view from, std::string_view to) {
+  for (std::size_t at = 0; (at = text.find(from, at)) != std::string::npos; at += to.size())
+    text.replace(at, from.size(), to);
+  return text;
+}
+
 std::string join(const Names& parts, std::string_view separator) {
   std::string result;
   for (std::size_t i = 0; i < parts.size(); ++i) result.append(i > 0 ? separator : "").append(parts[i]);
@@ -53,18 +85,11 @@ std::string join_some(const Names& parts, std::size_t most) {
 }
 
 Names split(std::string_view text, char separator) {
-  Names parts;
-  int depth = 0;
-  std::size_t start = 0;
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    if (text[i] == '[') ++depth;
-    if (text[i] == ']' && depth > 0) --depth;
-    if (text[i] != separator || depth > 0) continue;
-    parts.emplace_back(trim(text.substr(start, i - start)));
-    start = i + 1;
+  for (Names parts;; text.remove_prefix(1)) {
+    const auto quoted = take_quoted(text, separator);
+    parts.push_back(quoted ? *quoted : take_plain(text, separator));
+    if (text.empty()) return parts;
   }
-  parts.emplace_back(trim(text.substr(start)));
-  return parts;
 }
 
 std::optional<std::size_t> find_name(const Names& names, std::string_view name) {
@@ -73,15 +98,36 @@ std::optional<std::size_t> find_name(const Names& names, std::string_view name) 
   return found - names.begin();
 }
 
+void add_new(const Names& names, Names& all) {
+  for (const std::string& name : names) {
+    if (!find_name(all, name)) all.push_back(name);
+  }
+}
+
+std::size_t control_length(std::string_view text) {
+  const auto byte = [&](std::size_t at) { return static_cast<unsigned char>(text[at]); };
+  if (byte(0) < ' ' || byte(0) == 0x7F) return 1;
+  return text.size() > 1 && byte(0) == 0xC2 && byte(1) >= 0x80 && byte(1) < 0xA0 ? 2 : 0;
+}
+
+std::string visible(std::string_view text, std::string_view spared) {
+  std::string result;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const std::size_t length = control_length(text.substr(at));
+    if (length == 0 || spared.find(text[at]) != std::string_view::npos) {
+      result += text[at];
+    } else {
+      result += fmt::format("\\x{:02x}", static_cast<unsigned char>(text[at += length - 1]));
+    }
+  }
+  return result;
+}
+
 std::string in_quotes(std::string_view text) {
   std::size_t length = std::min<std::size_t>(text.size(), 60);
   while (length > 0 && length < text.size() && (text[length] & 0xC0) == 0x80)
     --length;  // not inside a character
-  std::string result = "'";
-  for (const unsigned char byte : text.substr(0, length)) {
-    result += byte < ' ' ? fmt::format("\\x{:02x}", byte) : std::string(1, static_cast<char>(byte));
-  }
-  return result + (length < text.size() ? "...'" : "'");
+  return "'" + visible(text.substr(0, length), "") + (length < text.size() ? "...'" : "'");
 }
 
 std::string shell_word(std::string_view text) {
@@ -91,18 +137,27 @@ std::string shell_word(std::string_view text) {
   return word + "'";
 }
 
+std::optional<double> parse_double(std::string_view text) {
+  double value = 0;
+  const auto [end, error] = fast_float::from_chars(text.data(), text.data() + text.size(), value);
+  if (error == std::errc::invalid_argument || end != text.data() + text.size()) return std::nullopt;
+  return value;
+}
+
 std::optional<double> to_number(std::string_view text) {
   if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
-  double value = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (error != std::errc() || end != text.data() + text.size() || !std::isfinite(value)) return std::nullopt;
-  return value;
+  const auto value = parse_double(text);
+  return value && std::isfinite(*value) ? value : std::nullopt;
 }
 
 std::string with_commas(std::uint64_t count) {
   std::string digits = std::to_string(count);
   for (std::size_t end = digits.size(); end > 3; end -= 3) digits.insert(end - 3, ",");
   return digits;
+}
+
+std::string counted(std::uint64_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", with_commas(count), noun, count == 1 ? "" : "s");
 }
 
 std::string describe_bytes(double bytes) {

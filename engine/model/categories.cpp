@@ -1,28 +1,15 @@
 #include "engine/model/categories.h"
 
 #include <algorithm>
-#include <cmath>
-#include <unordered_map>
+#include <tuple>
 
 #include "engine/base/errors.h"
+#include "engine/base/unicode.h"
+#include "engine/model/labels.h"
 #include "engine/model/table.h"
 
 namespace crosshatch {
 namespace {
-
-/// One spelling for each number or truth value. Labels that could be IDs (007, or more digits than a double
-/// holds) keep their own.
-std::string usual_spelling(const std::string& label) {
-  std::string text = lower_case(label);
-  if (text == "true" || text == "false") return text == "true" ? "TRUE" : "FALSE";
-  if (text.starts_with("\u2212")) text.replace(0, 3, "-");
-  std::replace(text.begin(), text.end(), ',', '.');
-  const auto value = to_number(text);
-  const bool leading_zero = text.size() > 1 && text[0] == '0' && text[1] != '.';
-  const bool maybe_thousands = label.size() > 4 && label[label.size() - 4] == ',' && label[0] != '0';
-  if (!value || leading_zero || maybe_thousands || std::abs(*value) >= 1e15) return label;
-  return fmt::format("{}", *value + 0.0);
-}
 
 bool all_numbers(const Names& labels) {
   return std::all_of(labels.begin(), labels.end(), [](const std::string& label) { return to_number(label); });
@@ -39,27 +26,14 @@ Names sorted_categories(Names labels, bool by_value) {
       labels = std::move(spelled);
   }
   const bool numeric = all_numbers(labels);
-  // R sorts words without regard to case, and puts lower case first among equals.
-  std::sort(labels.begin(), labels.end(), [&](const std::string& a, const std::string& b) {
-    if (numeric && to_number(a) != to_number(b)) return to_number(a) < to_number(b);
-    return lower_case(a) != lower_case(b) ? lower_case(a) < lower_case(b) : a > b;
-  });
+  std::vector<std::tuple<double, SortKey, std::string>> keyed;
+  for (const std::string& label : labels)
+    keyed.emplace_back(numeric ? *to_number(label) : 0, SortKey(label), label);
+  std::sort(keyed.begin(), keyed.end());
+  std::transform(keyed.begin(), keyed.end(), labels.begin(),
+                 [](const auto& entry) { return std::get<2>(entry); });
   labels.erase(std::unique(labels.begin(), labels.end()), labels.end());
   return labels;
-}
-
-std::vector<std::uint32_t> match_categories(const Names& labels, const Names& categories, bool by_value) {
-  std::unordered_map<std::string, std::uint32_t> index;
-  for (std::uint32_t k = 0; k < categories.size(); ++k) index.emplace(categories[k], k);
-  for (std::uint32_t k = 0; by_value && k < categories.size(); ++k)
-    index.emplace(usual_spelling(categories[k]), k);
-  std::vector<std::uint32_t> matches;
-  for (const std::string& label : labels) {
-    auto found = index.find(label);
-    if (found == index.end() && by_value) found = index.find(usual_spelling(label));
-    matches.push_back(found == index.end() ? kMissingCode : found->second);
-  }
-  return matches;
 }
 
 Names response_categories(const Names& labels, const ModelOptions& options, std::string_view column) {
@@ -68,15 +42,23 @@ Names response_categories(const Names& labels, const ModelOptions& options, std:
            in_quotes(column), with_commas(labels.size()));
   }
   Names categories = options.categories.empty() ? sorted_categories(labels, true) : options.categories;
-  const std::vector<std::uint32_t> matches = match_categories(labels, categories, true);
+  const std::vector<std::uint32_t> matches = match_labels(labels, categories, true);
   for (std::size_t i = 0; i < labels.size(); ++i) {
-    if (matches[i] == kMissingCode)
-      refuse("the response has the value {}, which --categories does not list.", in_quotes(labels[i]));
+    if (matches[i] != kMissingCode) continue;
+    refuse("the response has the value {}, which --categories does not list.{}", in_quotes(labels[i]),
+           join(labels, "").find_first_of(",[") == std::string::npos
+               ? ""
+               : " In the list, put double quotes around each label that has a comma or a bracket.");
   }
   for (std::uint32_t k = 0; k < categories.size(); ++k) {
-    if (std::find(matches.begin(), matches.end(), k) == matches.end()) {
-      refuse("--categories lists {} twice, or no row has it. Leave it out.", in_quotes(categories[k]));
-    }
+    if (std::find(matches.begin(), matches.end(), k) != matches.end()) continue;
+    if (match_labels({categories[k]}, {categories.begin(), categories.begin() + k}, true).front() !=
+        kMissingCode)
+      refuse("--categories lists {} twice.", in_quotes(categories[k]));
+    refuse(
+        "--categories lists {}, but no row that is used has that response, so the data cannot place its "
+        "cutpoint. Leave it out.",
+        in_quotes(categories[k]));
   }
   if (categories.size() < 2)
     refuse("the response {} is constant: every row has {}.", in_quotes(column), in_quotes(labels[0]));

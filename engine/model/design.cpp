@@ -7,6 +7,8 @@
 #include "engine/base/errors.h"
 #include "engine/base/parallel.h"
 #include "engine/model/categories.h"
+#include "engine/model/doubts.h"
+#include "engine/model/labels.h"
 
 namespace crosshatch {
 namespace {
@@ -18,19 +20,14 @@ std::uint64_t count_used(std::span<const std::uint8_t> flags) {
 void drop_incomplete_rows(Design& design) {
   const Table& table = design.table;
   design.used.assign(table.rows, 1);
-  Names counted;
+  Names listed;
   Names causes;
   for (const ColumnRequest& request : required_columns(design.recipe.formula, design.recipe.family)) {
     const Column& column = table.column(request);
     if (column.missing == 0) continue;
-    Vector numbers(kBatchRows);
-    for (std::uint64_t row = 0; row < table.rows; ++row) {
-      if (!column.is_text && row % kBatchRows == 0) column.numbers.read(row / kBatchRows, numbers.data());
-      if (column.is_text ? column.codes[row] == kMissingCode : std::isnan(numbers[row % kBatchRows]))
-        design.used[row] = 0;
-    }
-    if (find_name(counted, column.name)) continue;
-    counted.push_back(column.name);
+    exclude_missing(column, design.used);
+    if (find_name(listed, column.name)) continue;
+    listed.push_back(column.name);
     design.summary.missing.push_back({column.name, column.missing});
     causes.push_back(fmt::format("{} in {}", with_commas(column.missing), in_quotes(column.name)));
   }
@@ -96,11 +93,22 @@ Names used_labels(const Design& design, const Column& column) {
   return labels;
 }
 
-Coding code_categories(const Design& design, const Variable& variable, const Column& column) {
+Coding code_categories(Design& design, const Variable& variable, const Column& column) {
   const Names labels = used_labels(design, column);
   // factor() says that the user means it, so then only the limit on coefficients applies.
   const bool many =
       labels.size() > 100 || (labels.size() > 20 && 2 * labels.size() > design.summary.observations);
+  const std::string quantity = variable.factor ? "" : quantity_in(labels);
+  if (!quantity.empty()) {
+    const std::string advice = fmt::format(
+        "Convert them to numbers for a trend, or write factor({}) if you mean categories.", variable.label());
+    if (many)
+      refuse("{} holds {}, such as {}, with {} different values. {}", in_quotes(variable.column), quantity,
+             in_quotes(labels[0]), with_commas(labels.size()), advice);
+    design.warnings.push_back(fmt::format("{} holds {}, such as {}, which were taken as {} categories. {}",
+                                          in_quotes(variable.column), quantity, in_quotes(labels[0]),
+                                          labels.size(), advice));
+  }
   if (labels.size() > kMaxCoefficients || (many && !variable.factor)) {
     const std::string name = Variable{variable.column}.label();
     refuse(
@@ -114,17 +122,21 @@ Coding code_categories(const Design& design, const Variable& variable, const Col
     refuse("the factor {} has only one level ({}). Remove it from the formula.", in_quotes(variable.column),
            in_quotes(labels[0]));
   }
+  if (!variable.factor) warn_of_look_alikes(variable.column, coding.categories, design.warnings);
   return coding;
 }
 
-Coding code_scale(const Design& design, const Variable& variable) {
+/// As in R, a row counts even if another of its values is missing. Those of a level that is too rare do not;
+/// if there can be any, `complete` has the flags from before they were dropped.
+Coding code_scale(const Design& design, const Variable& variable, const RowFlags& complete) {
   Vector values(kBatchRows);
   double count = 0;
   double mean = 0;
   double squares = 0;
   for (std::uint64_t row = 0; row < design.table.rows; ++row) {
     if (row % kBatchRows == 0) read_variable(design.table, variable, row / kBatchRows, values.data());
-    if (design.used[row] == 0) continue;
+    const bool too_rare = !complete.empty() && complete[row] != 0 && design.used[row] == 0;
+    if (too_rare || std::isnan(values[row % kBatchRows])) continue;
     const double change = values[row % kBatchRows] - mean;
     mean += change / ++count;
     squares += change * (values[row % kBatchRows] - mean);
@@ -133,7 +145,7 @@ Coding code_scale(const Design& design, const Variable& variable) {
   return {.centre = mean, .spread = std::sqrt(squares / (count - 1))};
 }
 
-void code_variables(Design& design) {
+void code_variables(Design& design, const RowFlags& complete) {
   const Formula& formula = design.recipe.formula;
   for (std::size_t v = 0; v < formula.variables.size(); ++v) {
     const Variable& variable = formula.variables[v];
@@ -151,10 +163,13 @@ void code_variables(Design& design) {
                       "years, but not an ID.",
                       in_quotes(variable.column)));
     }
-    Coding& coding = design.recipe.codings.emplace_back();
+    check_logarithm(design.table, variable, design.used);
+    Coding& coding =
+        design.recipe.codings.emplace_back(Coding{.logical = column.is_logical && !variable.log});
     if (column.is_text) coding = code_categories(design, variable, column);
-    if (variable.scale) coding = code_scale(design, variable);
+    if (variable.scale) coding = code_scale(design, variable, complete);
   }
+  for (const Variable& offset : formula.offsets) check_logarithm(design.table, offset, design.used);
 }
 
 void code_response(Design& design, const ModelOptions& options) {
@@ -163,7 +178,7 @@ void code_response(Design& design, const ModelOptions& options) {
   if (options.family == Family::kGaussian) {
     if (response.factor || !options.categories.empty())
       refuse("a response with categories needs --family probit or --family ordinal.");
-    return;
+    return check_logarithm(design.table, response, design.used);
   }
   if (response.log) refuse("a {} response cannot be transformed.", family_name(options.family));
   if (options.family == Family::kOrdinal && !recipe.formula.intercept) {
@@ -192,7 +207,7 @@ void Design::fill(const DesignMatrix& matrix, std::size_t batch, DesignBatch& ou
   if (batch_starts[batch + 1] - batch_starts[batch] < out.rows()) out.keep_rows(&used[batch * kBatchRows]);
 }
 
-Design make_design(Table table, const ModelOptions& options) {
+Design make_design(Table table, const ModelOptions& options, const std::optional<Recipe>& stored) {
   Design design{.table = std::move(table),
                 .recipe = {.formula = parse_formula(options.formula), .family = options.family}};
   if (design.table.rows == 0) refuse("the table has no rows.");
@@ -203,6 +218,7 @@ Design make_design(Table table, const ModelOptions& options) {
   parallel_for(terms.size(),
                [&](std::size_t k) { design.groupings[k] = group_rows(design.table, terms[k]); });
   release_group_columns(design);
+  const RowFlags complete = options.min_counts.empty() ? RowFlags() : design.used;
   drop_rare_levels(design, options);
   design.batch_starts.push_back(0);
   for (std::size_t batch = 0; batch < design.table.batches(); ++batch) {
@@ -216,7 +232,13 @@ Design make_design(Table table, const ModelOptions& options) {
     design.summary.levels.push_back({grouping.name, grouping.labels.size()});
   }
   code_response(design, options);
-  code_variables(design);
+  code_variables(design, complete);
+  if (stored) {
+    design.recipe.codings = stored->codings;
+    design.recipe.response_categories = stored->response_categories;
+  }
+  design.summary.success = design.recipe.success();
+  add_doubts(design);
   return design;
 }
 

@@ -1,6 +1,7 @@
 // A table made ready for a model: the rows that are used, their levels, and the recipe for their covariates.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "engine/model/grouping.h"
@@ -22,7 +23,9 @@ struct Design {
   void fill(const DesignMatrix& matrix, std::size_t batch, DesignBatch& out) const;
 };
 
-/// Throws InputError, with the cause, for a model that cannot be fitted to this table.
-Design make_design(Table table, const ModelOptions& options);
+/// Throws InputError, with the cause, for a model that cannot be fitted to this table. A run that is being
+/// resumed passes its `stored` recipe, whose codings then stand whatever the rules for finding them have
+/// become.
+Design make_design(Table table, const ModelOptions& options, const std::optional<Recipe>& stored = {});
 
 }  // namespace crosshatch

@@ -40,7 +40,7 @@ class Parser {
 
  private:
   Terms sum() {
-    if (++depth_ > kMaxFormulaDepth)
+    if (depth_++ > kMaxFormulaDepth)
       fail(fmt::format("parentheses may be nested at most {} deep", kMaxFormulaDepth));
     Terms terms;
     bool adding = !accept('-');

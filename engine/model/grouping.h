@@ -9,9 +9,6 @@
 
 namespace crosshatch {
 
-/// 1 for each row of a table that is used, otherwise 0.
-using RowFlags = LargeVector<std::uint8_t>;
-
 struct Grouping {
   std::string name;
   Names labels;

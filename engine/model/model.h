@@ -41,6 +41,8 @@ struct Parameters {
 struct NamedCount {
   std::string name;
   std::uint64_t count = 0;
+
+  bool operator==(const NamedCount&) const = default;
 };
 
 struct DataSummary {
@@ -50,6 +52,7 @@ struct DataSummary {
   std::vector<NamedCount> missing;    // by column
   std::vector<NamedCount> levels;     // by grouping factor
   Names aliased;                      // coefficients that were dropped
+  std::string success;                // of a binary response: the label whose probability is modelled
 };
 
 }  // namespace crosshatch

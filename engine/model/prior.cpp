@@ -29,6 +29,13 @@ double VariancePrior::update(double variance, double count, double squares, Rand
   return (rate + squares / 2) / random.gamma(shape + count / 2);
 }
 
+std::string describe(const PriorOptions& prior) {
+  Names own;
+  for (const auto& [name, gamma] : prior.components)
+    own.push_back(fmt::format("InvGamma({}, {}) for sigma2[{}]", gamma.shape, gamma.rate, name));
+  return own.empty() ? prior.name : fmt::format("{}, but {}", prior.name, join(own, " and "));
+}
+
 std::vector<VariancePrior> make_priors(const PriorOptions& options, const Names& components,
                                        double response_sd, double unit) {
   if (options.name != "default" && options.name != "paper") {

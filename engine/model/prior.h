@@ -13,12 +13,19 @@ namespace crosshatch {
 struct InverseGamma {
   double shape = 1;
   double rate = 1;
+
+  bool operator==(const InverseGamma&) const = default;
 };
 
 struct PriorOptions {
   std::string name = "default";                    // or "paper"
   std::map<std::string, InverseGamma> components;  // the user's own, by grouping factor or "Residual"
+
+  bool operator==(const PriorOptions&) const = default;
 };
+
+/// Such as "default, but InvGamma(2, 0.5) for sigma2[user]".
+std::string describe(const PriorOptions& prior);
 
 /// Half-t with 3 degrees of freedom on the standard deviation, or inverse gamma on the variance.
 class VariancePrior {

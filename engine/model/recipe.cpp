@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "engine/base/errors.h"
-#include "engine/model/categories.h"
+#include "engine/model/labels.h"
 
 namespace crosshatch {
 namespace {
@@ -78,13 +78,24 @@ std::string combined_label(const Names& labels) {
 void read_variable(const Table& table, const Variable& variable, std::size_t batch, double* out) {
   table.column({variable.column, ColumnKind::kNumbers}).numbers.read(batch, out);
   if (!variable.log) return;
-  for (std::size_t i = 0; i < table.batch_rows(batch); ++i) {
-    if (out[i] <= 0) {
-      refuse("{} needs positive values, but data row {} has {}.", variable.label(),
-             batch * kBatchRows + i + 1, out[i]);
-    }
-    out[i] = std::log(out[i]);
+  for (double& value : std::span(out, table.batch_rows(batch)))
+    value = value > 0 ? std::log(value) : std::nan("");
+}
+
+void check_logarithm(const Table& table, const Variable& variable, const RowFlags& rows) {
+  if (!variable.log) return;
+  Vector values(kBatchRows);
+  std::uint64_t count = 0;
+  std::string first;
+  for (std::uint64_t row = 0; row < table.rows; ++row) {
+    if (row % kBatchRows == 0) read_variable(table, {variable.column}, row / kBatchRows, values.data());
+    const double value = values[row % kBatchRows];
+    if (rows[row] != 0 && value <= 0 && count++ == 0)
+      first = fmt::format("{} has {}", table.place(row), value);
   }
+  if (count > 0)
+    refuse("{} needs positive values, but {}. It has none for {} in all.", variable.label(), first,
+           counted(count, "row"));
 }
 
 void DesignBatch::keep_rows(const std::uint8_t* flags) {
@@ -106,11 +117,11 @@ DesignMatrix::DesignMatrix(const Recipe& recipe, const Table& table) : recipe_(r
     const Names& categories = recipe.codings[v].categories;
     matches_.emplace_back();
     if (categories.empty()) continue;
-    matches_[v] = match_categories(table.column({variable.column, ColumnKind::kText}).labels, categories,
-                                   variable.factor);
+    matches_[v] =
+        match_labels(table.column({variable.column, ColumnKind::kText}).labels, categories, variable.factor);
   }
   if (const Column* response = table.find(response_request(formula, recipe.family))) {
-    response_matches_ = match_categories(response->labels, recipe.response_categories, true);
+    response_matches_ = match_labels(response->labels, recipe.response_categories, true);
   }
   if (formula.intercept) {
     names_.emplace_back("(Intercept)");
@@ -120,17 +131,38 @@ DesignMatrix::DesignMatrix(const Recipe& recipe, const Table& table) : recipe_(r
   for (std::size_t index = 0; index < formula.terms.size(); ++index) add_term(index, needs_baseline);
 }
 
-/// Without an intercept, the first factor keeps all of its categories and so supplies the baseline.
+/// The columns that a variable brings to a term, each with the end of its name. Without an intercept, the
+/// first factor keeps all of its categories and so supplies the baseline.
+std::vector<std::pair<std::string, DesignMatrix::Part>> DesignMatrix::parts_of(std::size_t term,
+                                                                               std::size_t variable,
+                                                                               bool& needs_baseline) const {
+  const std::vector<Term>& terms = recipe_.formula.terms;
+  const Coding& coding = recipe_.codings[variable];
+  const bool contrasts = uses_contrasts(recipe_.formula, term, variable);
+  if (coding.logical) {
+    // R codes it as a factor. Wherever that is the same model as with a number, it keeps the number's name.
+    const auto is_factor = [&](const Term& other) {
+      return other.size() == 1 && !recipe_.codings[other[0]].categories.empty();
+    };
+    const bool baseline = terms[term].size() == 1 && std::ranges::none_of(terms, is_factor) &&
+                          std::exchange(needs_baseline, false);
+    if (baseline || !contrasts) return {{"FALSE", {variable, kOneMinus}}, {"TRUE", {variable, kNumeric}}};
+  }
+  if (coding.categories.empty()) return {{"", {variable, kNumeric}}};
+  std::vector<std::pair<std::string, Part>> parts;
+  for (int category = !std::exchange(needs_baseline, false) && contrasts ? 1 : 0;
+       category < std::ssize(coding.categories); ++category)
+    parts.emplace_back(coding.categories[category], Part{variable, category});
+  return parts;
+}
+
 void DesignMatrix::add_term(std::size_t index, bool& needs_baseline) {
   Names names{""};
   std::vector<std::vector<Part>> columns{{}};
   for (const std::size_t v : recipe_.formula.terms[index]) {
-    const Names& categories = recipe_.codings[v].categories;
     const std::string label = (columns.front().empty() ? "" : ":") + recipe_.formula.variables[v].label();
-    int first = kNumeric;
-    if (!categories.empty())
-      first = !std::exchange(needs_baseline, false) && uses_contrasts(recipe_.formula, index, v) ? 1 : 0;
-    if (names_.size() + columns.size() * (static_cast<int>(categories.size()) - first) > kMaxCoefficients) {
+    const auto parts = parts_of(index, v, needs_baseline);
+    if (names_.size() + columns.size() * parts.size() > kMaxCoefficients) {
       refuse(
           "with {} the model has more than the limit of {} coefficients. A factor with many categories "
           "belongs in (1|...).",
@@ -138,10 +170,10 @@ void DesignMatrix::add_term(std::size_t index, bool& needs_baseline) {
     }
     Names longer_names;
     std::vector<std::vector<Part>> longer;
-    for (int category = first; category < static_cast<int>(categories.size()); ++category) {
+    for (const auto& [ending, part] : parts) {
       for (std::size_t j = 0; j < columns.size(); ++j) {
-        longer_names.push_back(names[j] + label + (category == kNumeric ? "" : categories[category]));
-        longer.emplace_back(columns[j]).push_back({v, category});
+        longer_names.push_back(names[j] + label + ending);
+        longer.emplace_back(columns[j]).push_back(part);
       }
     }
     names = std::move(longer_names);
@@ -164,22 +196,32 @@ void DesignMatrix::read_coded(const Variable& variable, const std::vector<std::u
   }
 }
 
+void DesignMatrix::read(std::size_t variable, std::size_t batch, std::span<double> out) const {
+  const Variable& source = recipe_.formula.variables[variable];
+  const Coding& coding = recipe_.codings[variable];
+  if (!coding.categories.empty()) return read_coded(source, matches_[variable], batch, out);
+  read_variable(table_, source, batch, out.data());
+  if (!source.scale) return;
+  for (double& value : out) value = (value - coding.centre) / coding.spread;
+}
+
+void DesignMatrix::read_response(std::size_t batch, std::span<double> out) const {
+  const Formula& formula = recipe_.formula;
+  if (table_.find(response_request(formula, recipe_.family)) == nullptr) {
+    std::fill(out.begin(), out.end(), std::nan(""));
+  } else if (recipe_.family == Family::kGaussian) {
+    read_variable(table_, formula.response, batch, out.data());
+  } else {
+    read_coded(formula.response, response_matches_, batch, out);
+  }
+}
+
 void DesignMatrix::fill(std::size_t batch, DesignBatch& out) const {
   const Formula& formula = recipe_.formula;
   const std::size_t rows = table_.batch_rows(batch);
   const std::size_t first_variable = offset_column() + 1;  // the variables' values follow, as scratch
   out.resize(first_variable + formula.variables.size(), rows);
-  for (std::size_t v = 0; v < formula.variables.size(); ++v) {
-    const std::span<double> values = out.column(first_variable + v);
-    const Coding& coding = recipe_.codings[v];
-    if (!coding.categories.empty()) {
-      read_coded(formula.variables[v], matches_[v], batch, values);
-      continue;
-    }
-    read_variable(table_, formula.variables[v], batch, values.data());
-    if (!formula.variables[v].scale) continue;
-    for (double& value : values) value = (value - coding.centre) / coding.spread;
-  }
+  for (std::size_t v = 0; v < formula.variables.size(); ++v) read(v, batch, out.column(first_variable + v));
   for (std::size_t j = 0; j < columns_.size(); ++j) {
     const std::span<double> column = out.column(j);
     std::fill(column.begin(), column.end(), 1.0);
@@ -187,6 +229,8 @@ void DesignMatrix::fill(std::size_t batch, DesignBatch& out) const {
       const std::span<const double> values = out.column(first_variable + variable);
       if (category == kNumeric) {
         for (std::size_t i = 0; i < rows; ++i) column[i] *= values[i];
+      } else if (category == kOneMinus) {
+        for (std::size_t i = 0; i < rows; ++i) column[i] *= 1 - values[i];
       } else {
         for (std::size_t i = 0; i < rows; ++i)
           column[i] *= std::isnan(values[i]) ? values[i] : values[i] == category;
@@ -200,13 +244,7 @@ void DesignMatrix::fill(std::size_t batch, DesignBatch& out) const {
     read_variable(table_, variable, batch, response.data());
     for (std::size_t i = 0; i < rows; ++i) offset[i] += response[i];
   }
-  if (table_.find(response_request(formula, recipe_.family)) == nullptr) {
-    std::fill(response.begin(), response.end(), std::nan(""));
-  } else if (recipe_.family == Family::kGaussian) {
-    read_variable(table_, formula.response, batch, response.data());
-  } else {
-    read_coded(formula.response, response_matches_, batch, response);
-  }
+  read_response(batch, response);
   out.resize(first_variable, rows);
 }
 

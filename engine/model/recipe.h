@@ -1,6 +1,7 @@
 // How a table's rows become rows of the design matrix. A fit learns the recipe, and predictions reuse it.
 #pragma once
 
+#include <map>
 #include <span>
 #include <vector>
 
@@ -15,6 +16,17 @@ struct Coding {
   Names categories;  // empty for numbers
   double centre = 0;
   double spread = 1;
+  bool logical = false;  // 0 and 1, which enter a term as a factor's categories would
+
+  bool operator==(const Coding&) const = default;
+};
+
+/// A column of X that was a sum of multiples of earlier ones, to within `tolerance`, in every fitted row. The
+/// fit says nothing about a row in which it is not.
+struct Alias {
+  std::string column;
+  std::map<std::string, double> weights;
+  double tolerance = 0;
 };
 
 struct Recipe {
@@ -22,6 +34,12 @@ struct Recipe {
   Family family = Family::kGaussian;
   Names response_categories;
   std::vector<Coding> codings;  // for `formula.variables`
+  std::vector<Alias> aliases;
+
+  /// The label whose probability a binary model gives; otherwise empty.
+  [[nodiscard]] std::string success() const {
+    return family == Family::kProbit ? response_categories.back() : "";
+  }
 };
 
 ColumnRequest request_for(const Variable& variable);
@@ -34,8 +52,12 @@ std::vector<ColumnRequest> required_columns(const Recipe& recipe);
 /// The label of the level of a:b whose parts are `labels`.
 std::string combined_label(const Names& labels);
 
-/// Reads a batch of a variable that is numbers into `out`, taking logarithms if it has them.
+/// Reads a batch of a variable that is numbers into `out`, taking logarithms if it has them. A value
+/// that has none gives NaN.
 void read_variable(const Table& table, const Variable& variable, std::size_t batch, double* out);
+
+/// Refuses if one of these rows has no logarithm where the variable needs it.
+void check_logarithm(const Table& table, const Variable& variable, const RowFlags& rows);
 
 /// Part of the design matrix, column by column.
 class DesignBatch {
@@ -64,16 +86,22 @@ class DesignMatrix {
   /// A batch holds the columns of X and then these two. The response is a number or a category's index.
   [[nodiscard]] std::size_t response_column() const { return names_.size(); }
   [[nodiscard]] std::size_t offset_column() const { return names_.size() + 1; }
+  /// One batch of a variable of the formula: its numbers, or its categories' indices.
+  void read(std::size_t variable, std::size_t batch, std::span<double> out) const;
+  void read_response(std::size_t batch, std::span<double> out) const;
   /// Whatever depends on a missing value, or on an unknown category, is NaN.
   void fill(std::size_t batch, DesignBatch& out) const;
 
  private:
   static constexpr int kNumeric = -1;
+  static constexpr int kOneMinus = -2;
   struct Part {
     std::size_t variable;
-    int category;
+    int category;  // or one of the above
   };
 
+  [[nodiscard]] std::vector<std::pair<std::string, Part>> parts_of(std::size_t term, std::size_t variable,
+                                                                   bool& needs_baseline) const;
   void add_term(std::size_t index, bool& needs_baseline);
   void read_coded(const Variable& variable, const std::vector<std::uint32_t>& matches, std::size_t batch,
                   std::span<double> out) const;

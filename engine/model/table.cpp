@@ -1,9 +1,11 @@
 #include "engine/model/table.h"
 
+#include <algorithm>
 #include <cmath>
 #include <unordered_map>
 
 #include "engine/base/errors.h"
+#include "engine/base/unicode.h"
 
 namespace crosshatch {
 
@@ -24,6 +26,13 @@ void NumberColumn::read(std::size_t batch, double* out) const {
     const std::span<const double> values = values_.batch(batch);
     std::copy(values.begin(), values.end(), out);
   }
+}
+
+std::string Table::place(std::uint64_t row) const {
+  const auto after = std::ranges::upper_bound(lines, row, {}, &LineMark::row);
+  const std::string name = fmt::format("data row {}", row + 1);
+  return after == lines.begin() ? name
+                                : fmt::format("{} (line {})", name, after[-1].line + row - after[-1].row);
 }
 
 const Column* Table::find(const ColumnRequest& request) const {
@@ -50,6 +59,16 @@ const Column& Table::column(const ColumnRequest& request) const {
   refuse("there is no column {}. {}", in_quotes(request.name), suggest(request.name, names));
 }
 
+void exclude_missing(const Column& column, RowFlags& flags) {
+  if (column.missing == 0) return;
+  std::vector<double> numbers(kBatchRows);
+  for (std::uint64_t row = 0; row < flags.size(); ++row) {
+    if (!column.is_text && row % kBatchRows == 0) column.numbers.read(row / kBatchRows, numbers.data());
+    if (column.is_text ? column.codes[row] == kMissingCode : std::isnan(numbers[row % kBatchRows]))
+      flags[row] = 0;
+  }
+}
+
 Column number_column(std::string name, std::span<const double> values) {
   Column column{.name = std::move(name)};
   column.numbers.append(values);
@@ -59,10 +78,10 @@ Column number_column(std::string name, std::span<const double> values) {
 
 Column text_column(std::string name, const Names& values) {
   Column column{.name = std::move(name), .requested = ColumnKind::kText, .is_text = true};
-  std::unordered_map<std::string_view, std::uint32_t> known{{"", kMissingCode}};
+  std::unordered_map<std::string, std::uint32_t> known{{"", kMissingCode}};
   for (const std::string& value : values) {
-    const auto [entry, added] = known.try_emplace(value, column.labels.size());
-    if (added) column.labels.push_back(value);
+    const auto [entry, added] = known.try_emplace(composed(value), column.labels.size());
+    if (added) column.labels.push_back(entry->first);
     column.missing += value.empty() ? 1 : 0;
     column.codes.append({&entry->second, 1});
   }

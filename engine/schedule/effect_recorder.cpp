@@ -14,7 +14,7 @@ EffectRecorder::EffectRecorder(const Store& store, const RunLength& length, std:
     : store_(store),
       chains_(chains),
       kept_(std::min(effect_draws, length.draws)),
-      keep_every_(length.draws / kept_),
+      draws_(length.draws),
       visit_every_(std::max(1U, length.draws / std::max(100U, 2000 / length.chains))),
       sums_(zero_level_values(store)),
       squares_(sums_) {}
@@ -46,7 +46,8 @@ EffectSummary EffectRecorder::combine(const std::vector<const EffectRecorder*>& 
   const EffectRecorder& first = *recorders.front();
   const double unit = first.store_.conditioning.unit;
   EffectSummary summary;
-  for (std::uint32_t j = 1; j <= first.kept_; ++j) summary.kept_draws.push_back(j * first.keep_every_ - 1);
+  for (std::uint64_t j = 1; j <= first.kept_; ++j)
+    summary.kept_draws.push_back(static_cast<std::uint32_t>((j * first.draws_ - 1) / first.kept_));
   for (std::size_t k = 0; k < first.sums_.size(); ++k) {
     Vector& means = summary.means.emplace_back();
     Vector& sds = summary.sds.emplace_back();

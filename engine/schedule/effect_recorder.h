@@ -22,14 +22,15 @@ class EffectRecorder {
   static EffectSummary combine(const std::vector<const EffectRecorder*>& recorders);
 
  private:
-  [[nodiscard]] bool is_kept(std::uint32_t draw) const {
-    return (draw + 1) % keep_every_ == 0 && draw / keep_every_ < kept_;
+  /// The kept draws are evenly spread, and end with the last.
+  [[nodiscard]] bool is_kept(std::uint64_t draw) const {
+    return (draw + 1) * kept_ / draws_ > draw * kept_ / draws_;
   }
 
   const Store& store_;
   std::size_t chains_;
   std::uint32_t kept_;
-  std::uint32_t keep_every_;
+  std::uint32_t draws_;
   std::uint32_t visit_every_;
   double visits_ = 0;
   LevelValues sums_;

@@ -40,8 +40,8 @@ void set_up(Job& job, const Plan& plan) {
 
 }  // namespace
 
-Store store_for(Table table, const Plan& plan) {
-  return build_store(make_design(std::move(table), plan.model),
+Store store_for(Table table, const Plan& plan, const std::optional<Recipe>& stored) {
+  return build_store(make_design(std::move(table), plan.model, stored),
                      {.index_cells = plan.uses_subsets(), .memory_limit = plan.memory_limit});
 }
 

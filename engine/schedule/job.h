@@ -18,7 +18,7 @@ struct Job {
 };
 
 /// A store with everything that the plan's methods need.
-Store store_for(Table table, const Plan& plan);
+Store store_for(Table table, const Plan& plan, const std::optional<Recipe>& stored = {});
 
 /// Replications count from 1, and a fit is replication 1. A method that cannot be set up keeps its failure.
 std::vector<Job> prepare(const Store& store, const Plan& plan, const std::vector<MethodPlan>& methods,

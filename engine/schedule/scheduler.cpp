@@ -77,7 +77,7 @@ class Scheduler::RunningJob {
   }
 
   [[nodiscard]] std::size_t size() const { return tasks_.size(); }
-  [[nodiscard]] double cost() const { return task_cost(job_); }
+  [[nodiscard]] double cost() const { return task_cost(job_) * static_cast<double>(task_count(job_)); }
 
  private:
   void finish() {
@@ -154,9 +154,9 @@ void Scheduler::run(const std::vector<Job>& jobs, double share) {
         tasks.emplace_back(&running.back(), index);
     }
   }
-  // Longest first, so that the short ones fill the gaps at the end.
+  // The quickest method goes first, so that its result does not wait for the others.
   std::stable_sort(tasks.begin(), tasks.end(),
-                   [](const auto& a, const auto& b) { return a.first->cost() > b.first->cost(); });
+                   [](const auto& a, const auto& b) { return a.first->cost() < b.first->cost(); });
   run_tasks(tasks.size(),
             [&](std::size_t t) { guarded([&] { tasks[t].first->run_task(tasks[t].second); }); });
 }

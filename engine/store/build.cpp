@@ -5,6 +5,7 @@
 
 #include "engine/base/errors.h"
 #include "engine/base/parallel.h"
+#include "engine/model/separating_terms.h"
 #include "engine/store/store.h"
 #include "engine/store/sums.h"
 
@@ -156,7 +157,7 @@ LargeVector<std::uint64_t> index_cells(const Design& design, Store& store) {
 
 void reserve_latent(Store& store) {
   const std::uint64_t n = store.summary.observations;
-  if (n > INT32_MAX) refuse("probit and ordinal models take at most 2^31 observations.");
+  if (n > INT32_MAX) refuse("probit and ordinal models take fewer than 2^31 observations.");
   LatentObservations& latent = store.latent.emplace();
   latent.covariates.assign(n * store.stride, 0);
   latent.offsets.resize(n);
@@ -185,6 +186,7 @@ Store build_store(Design design, const StoreOptions& options) {
            store.summary.observations);
   }
   store.conditioning = find_conditioning(design, matrix);
+  store.recipe.aliases = store.conditioning.aliases;
   store.coefficients = store.conditioning.kept.size();
   store.stride = round_up(store.coefficients, kernels::kCovariateMultiple);
   for (const Grouping& grouping : design.groupings) {
@@ -197,6 +199,7 @@ Store build_store(Design design, const StoreOptions& options) {
   LargeVector<std::uint64_t> cell_positions;
   if (design.recipe.family != Family::kGaussian) {
     reserve_latent(store);
+    store.latent->separating_columns = separating_columns(design, matrix);
   } else if (options.index_cells && store.factors.size() == 2) {
     cell_positions = index_cells(design, store);
   }

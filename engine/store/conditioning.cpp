@@ -110,6 +110,31 @@ Vector project_out(const std::vector<Vector>& basis, Vector& column) {
 
 double norm(std::span<const double> x) { return std::sqrt(dot(x, x)); }
 
+struct AliasedColumn {
+  std::size_t index;
+  Vector along;  // its parts along the directions of the kept columns before it
+  double limit;  // on the length of the rest, and so on the rest in any one row
+};
+
+Alias alias_of(AliasedColumn column, const Matrix& solver, const Conditioning& conditioning,
+               const Names& names) {
+  column.along.resize(solver.rows());
+  Vector weights = solver * column.along;
+  // Those are for shifted columns. Only a model with an intercept has a shift, and the intercept then takes
+  // it.
+  double constant = conditioning.shift[column.index];
+  for (std::size_t k = 0; k < weights.size(); ++k) {
+    if (std::abs(weights[k] / solver(k, k)) < 1e-6 * column.limit) weights[k] = 0;  // rounding error
+    constant -= weights[k] * conditioning.shift[conditioning.kept[k]];
+  }
+  if (constant != 0) weights[0] += constant;
+  Alias alias{.column = names[column.index], .tolerance = 10 * column.limit};
+  for (std::size_t k = 0; k < weights.size(); ++k) {
+    if (weights[k] != 0) alias.weights[names[conditioning.kept[k]]] = weights[k];
+  }
+  return alias;
+}
+
 }  // namespace
 
 Conditioning find_conditioning(const Design& design, const DesignMatrix& matrix) {
@@ -127,13 +152,17 @@ Conditioning find_conditioning(const Design& design, const DesignMatrix& matrix)
   // R has the same angles as the data, so aliased columns can be found in it. Earlier columns win, as in R.
   const Matrix columns = transpose(reduction.triangle);
   std::vector<Vector> directions;
+  std::vector<AliasedColumn> aliased;
   Matrix triangle(response, response);
   for (std::size_t j = 0; j < response; ++j) {
     Vector column(columns.row(j).begin(), columns.row(j).end());
     const Vector along = project_out(directions, column);
     const double rest = norm(column);
     const double rounding = 1e-14 * std::abs(result.shift[j]) * std::sqrt(n);
-    if (rest <= kAliasTolerance * norm(columns.row(j)) + rounding) continue;
+    if (const double limit = kAliasTolerance * norm(columns.row(j)) + rounding; rest <= limit) {
+      aliased.push_back({j, along, limit});
+      continue;
+    }
     for (std::size_t k = 0; k < along.size(); ++k) triangle(k, along.size()) = along[k];
     triangle(along.size(), along.size()) = rest;
     for (double& value : column) value /= rest;
@@ -144,6 +173,8 @@ Conditioning find_conditioning(const Design& design, const DesignMatrix& matrix)
   const std::size_t p = result.kept.size();
   const Matrix solver = inverse(triangle.block(0, p));
   result.basis = std::sqrt(n) * solver;
+  for (const AliasedColumn& column : aliased)
+    result.aliases.push_back(alias_of(column, solver, result, matrix.names()));
   result.least_squares.resize(p);
   if (gaussian) {
     const std::string name = in_quotes(design.recipe.formula.response.label());

@@ -17,6 +17,7 @@ struct Conditioning {
 
   std::vector<std::size_t> kept;  // the columns of X that are not aliased with earlier ones
   Vector column_spreads;          // their standard deviations; root mean squares if there is no intercept
+  std::vector<Alias> aliases;     // the other columns
   double response_sd = 1;
 
   /// With X̃ = X − shift: W = X̃ basis, and the working response is (ỹ − X̃ least_squares) / unit.

@@ -54,6 +54,7 @@ struct LatentObservations {
   LargeVector<double> offsets;
   LargeVector<std::uint8_t> categories;
   std::vector<std::uint64_t> category_counts;
+  Names separating_columns;
   std::vector<LargeVector<std::uint32_t>> levels;  // by factor
   std::vector<Pattern> patterns;                   // by factor, with the observations as sources
 };

@@ -1,6 +1,6 @@
 #include "io/report/grid.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -10,8 +10,12 @@ namespace {
 
 /// Labels come from users' files, and must not move a terminal's cursor or break a line.
 std::string without_controls(std::string_view text) {
-  std::string result(text);
-  std::replace_if(result.begin(), result.end(), [](unsigned char c) { return c < ' ' || c == 0x7F; }, ' ');
+  std::string result;
+  while (!text.empty()) {
+    const std::size_t length = control_length(text);
+    result += length > 0 ? ' ' : text.front();
+    text.remove_prefix(std::max<std::size_t>(length, 1));
+  }
   return result;
 }
 

@@ -105,7 +105,7 @@ void add_verdicts(const Summary& summary, Page& page) {
 
 void add_draws(const RunFolder& run, const Summary& summary, Page& page) {
   page.add("h2", "Traces");
-  for (const Fitted& fitted : read_replication(run)) {
+  for (const Fitted& fitted : read_replication(run).results) {
     if (fitted.has_draws()) page.figure(trace_chart(fitted));
   }
   page.add("h2", "Posteriors");
@@ -128,7 +128,7 @@ Report make_report(const RunFolder& run, const std::string& reference) {
   page.add("code", plan.model.formula);
   add_verdicts(summary, page);
   page.add("p", fmt::format("{}. Family: {}; prior: {}; seed: {}.", describe_data(summary),
-                            family_name(plan.model.family), plan.prior.name, plan.seed));
+                            family_name(plan.model.family), describe(plan.prior), plan.seed));
   if (sweep) {
     page.add("h2", "Barycenters");
     page.figure(box_chart(summary));

@@ -1,6 +1,6 @@
 #include "io/report/summary_tables.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -98,9 +98,11 @@ std::vector<Grid> estimate_tables(const Summary& summary) {
   const std::vector<ColumnSpec> of_sweep{
       {"bias", kBias}, {"RMSE", kRmse}, {"coverage", kCoverage}, {"R-hat", kRhat}, {"bulk ESS", kEssBulk}};
   for (const ColumnSpec& column : summary.sweep ? of_sweep : of_fit) columns.push_back(column);
+  const std::string outcome =
+      summary.data.success.empty() ? "" : "; success is " + in_quotes(summary.data.success);
   std::vector<Grid> grids;
   for (const MethodSummary& method : summary.methods)
-    grids.push_back(grid_of(title_of(method, summary.sweep.has_value()), method, columns));
+    grids.push_back(grid_of(title_of(method, summary.sweep.has_value()) + outcome, method, columns));
   return grids;
 }
 
@@ -134,7 +136,7 @@ std::string format_summary(const Summary& summary, std::string_view format) {
   if (format == "json") return summary_json(summary);
   if (format == "csv") return summary_csv(summary);
   if (summary.methods.empty() && !summary.sweep) return "";
-  std::string text = format == "latex" ? "" : describe_data(summary) + "\n";
+  std::string text = format == "latex" ? "" : visible(describe_data(summary)) + "\n";
   for (const auto& grids : {estimate_tables(summary), distance_tables(summary)}) {
     for (const Grid& grid : grids) text += "\n" + (format == "latex" ? to_latex(grid) : to_terminal(grid));
   }

@@ -8,6 +8,7 @@
 #include <numeric>
 
 #include "engine/base/errors.h"
+#include "io/run/seal.h"
 
 namespace crosshatch::io::hdf5 {
 namespace {
@@ -43,20 +44,28 @@ class Object {
   struct Origin {
     Path path;
     bool writing;
+    int closing_error = 0;  // the errno of the first object that failed to close
   };
   using Closer = herr_t (*)(hid_t);
 
-  Object(std::shared_ptr<const Origin> origin, hid_t id, Closer closer)
+  Object(std::shared_ptr<Origin> origin, hid_t id, Closer closer)
       : origin_(std::move(origin)), id_(check(id)), closer_(closer) {}
   Object(const Object&) = delete;
   Object& operator=(const Object&) = delete;
   ~Object() {
     const Turn turn;
-    if (id_ >= 0) closer_(id_);
+    if (id_ >= 0 && closer_(id_) < 0 && origin_->closing_error == 0)
+      origin_->closing_error = errno != 0 ? errno : EIO;
   }
 
   [[nodiscard]] hid_t id() const { return id_; }
-  void close() { check(closer_(std::exchange(id_, -1))); }
+  /// Also reports the failures of the file's other objects, which may write as they close but cannot throw
+  /// then.
+  void close() {
+    check(closer_(std::exchange(id_, -1)));
+    errno = origin_->closing_error;
+    check(errno == 0 ? 0 : -1);
+  }
   /// Another object of the same file.
   [[nodiscard]] Handle own(hid_t id, Closer closer) const {
     return std::make_shared<Object>(origin_, id, closer);
@@ -65,8 +74,7 @@ class Object {
   template <class Status>
   Status check(Status status) const {
     if (status >= 0) return status;
-    if (!origin_->writing)
-      refuse("'{}' is truncated, damaged or not a Crosshatch result.", origin_->path.string());
+    if (!origin_->writing) throw DamagedFile(origin_->path);
     if (errno == 0) errno = EIO;
     fail_on("write", origin_->path);
   }
@@ -114,7 +122,7 @@ class Object {
   }
 
  private:
-  std::shared_ptr<const Origin> origin_;
+  std::shared_ptr<Origin> origin_;
   hid_t id_;
   Closer closer_;
 };
@@ -125,8 +133,14 @@ Handle access_properties(const Path& path, bool writing) {
   auto access = std::make_shared<Object>(std::make_shared<Object::Origin>(Object::Origin{path, writing}),
                                          H5Pcreate(H5P_FILE_ACCESS), H5Pclose);
   if (writing) access->check(H5Pset_libver_bounds(access->id(), H5F_LIBVER_V18, H5F_LIBVER_V18));
-  // Without a chunk cache each write reaches the file at once, so that its failure is seen.
-  if (writing) access->check(H5Pset_cache(access->id(), 0, 0, 0, 0));
+  if (writing) {
+    // Without a chunk cache or a sieve buffer each write reaches the file at once, and fails where it is
+    // checked.
+    access->check(H5Pset_cache(access->id(), 0, 0, 0, 0));
+    access->check(H5Pset_sieve_buf_size(access->id(), 0));
+    // Otherwise an object that was still open would put off the file's closing, and its failure, until later.
+    access->check(H5Pset_fclose_degree(access->id(), H5F_CLOSE_SEMI));
+  }
   // A finished file never changes, and cluster file systems often refuse these locks.
   access->check(H5Pset_file_locking(access->id(), false, true));
   return access;

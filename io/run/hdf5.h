@@ -44,7 +44,7 @@ class Group {
  public:
   /// The root of a new file. `shown_as` is the name to use in messages.
   static Group create_file(const Path& path, const Path& shown_as);
-  /// The root of an existing file. Failures to read it are InputErrors.
+  /// The root of an existing file. Failures to read it throw DamagedFile.
   static Group open_file(const Path& path);
   /// Closes a new file, reporting any failure. Its groups and arrays must be gone.
   void close_file();

@@ -2,6 +2,7 @@
 
 #include "engine/base/errors.h"
 #include "io/run/result_file.h"
+#include "io/run/seal.h"
 #include "io/scenario/scenario_file.h"
 #include "io/system/json.h"
 
@@ -66,34 +67,46 @@ Plan plan_from_json(const Json& json) {
 
 Json table_to_json(const TableInput& table) {
   const TableOptions& options = table.options;
-  return {{"path", table.path},         {"columns", options.columns}, {"separator", options.separator},
-          {"decimal", options.decimal}, {"quoting", options.quoting}, {"missing", options.missing},
-          {"member", options.member}};
+  return {{"path", table.path},         {"columns", options.columns},  {"separator", options.separator},
+          {"decimal", options.decimal}, {"quoting", options.quoting},  {"missing", options.missing},
+          {"member", options.member},   {"encoding", options.encoding}};
 }
 
 TableInput table_from_json(const Json& json) {
   return {json.at("path"),
           {json.at("columns").get<Names>(), json.at("separator"), json.at("decimal"), json.at("quoting"),
-           json.at("missing").get<Names>(), json.at("member")}};
+           json.at("missing").get<Names>(), json.at("member"), json.value("encoding", "")}};
 }
 
 Json recipe_to_json(const Recipe& recipe) {
   Json variables = Json::object();
   for (std::size_t v = 0; v < recipe.codings.size(); ++v) {
     const Coding& coding = recipe.codings[v];
-    variables[recipe.formula.variables[v].label()] = {
-        {"categories", coding.categories}, {"centre", coding.centre}, {"spread", coding.spread}};
+    variables[recipe.formula.variables[v].label()] = {{"categories", coding.categories},
+                                                      {"centre", coding.centre},
+                                                      {"spread", coding.spread},
+                                                      {"logical", coding.logical}};
   }
-  return {{"response_categories", recipe.response_categories}, {"variables", variables}};
+  Json aliases = Json::object();
+  for (const Alias& alias : recipe.aliases)
+    aliases[alias.column] = {{"weights", alias.weights}, {"tolerance", alias.tolerance}};
+  return {
+      {"response_categories", recipe.response_categories}, {"variables", variables}, {"aliases", aliases}};
 }
 
 Recipe recipe_from_json(const Json& json, const ModelOptions& model) {
   Recipe recipe{parse_formula(model.formula), model.family, json.at("response_categories").get<Names>()};
   for (const Variable& variable : recipe.formula.variables) {
     const Json& coding = json.at("variables").at(variable.label());
-    recipe.codings.push_back(
-        {coding.at("categories").get<Names>(), coding.at("centre"), coding.at("spread")});
+    recipe.codings.push_back({coding.at("categories").get<Names>(), coding.at("centre"), coding.at("spread"),
+                              coding.value("logical", false)});
   }
+  const Json aliases = json.value("aliases", Json::object());
+  for (const auto& entry : aliases.items())
+    recipe.aliases.push_back({entry.key(), entry.value().at("weights").get<std::map<std::string, double>>(),
+                              entry.value().at("tolerance")});
+  if (recipe.family != Family::kGaussian && recipe.response_categories.size() < 2)
+    refuse("the run lists no categories of the response, so it is damaged.");
   return recipe;
 }
 
@@ -163,11 +176,11 @@ ResultNotes notes_from_json(const std::string& text, const Path& path) {
     const Json& data = json.at("data");
     return {{data.at("observations"), data.at("dropped"), data.at("below_min_count"),
              counts_from_json(data.at("missing")), counts_from_json(data.at("levels")),
-             data.at("aliased").get<Names>()},
+             data.at("aliased").get<Names>(), data.value("success", "")},
             json.at("data_warnings").get<Names>(),
             json.at("warnings").get<Names>()};
   } catch (const Json::exception&) {
-    refuse("'{}' is damaged: its notes cannot be read.", path.string());
+    throw DamagedFile(path);
   }
 }
 

@@ -33,6 +33,7 @@ struct Manifest {
   std::optional<ScenarioInput> sweep;  // and a sweep has this
 
   [[nodiscard]] std::uint32_t replications() const { return sweep ? sweep->replications : 1; }
+  [[nodiscard]] std::vector<Path> inputs() const { return {sweep ? sweep->name : table.path}; }
 };
 
 /// The scenario, scaled and with that family.

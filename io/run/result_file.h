@@ -9,7 +9,7 @@
 namespace crosshatch::io {
 
 /// Of the run folder and of every file in it.
-inline constexpr int kFormatVersion = 1;
+inline constexpr int kFormatVersion = 2;
 
 /// Refuses a version from a later release.
 void check_format_version(double version, const Path& path);
@@ -17,8 +17,11 @@ void check_format_version(double version, const Path& path);
 /// Copies the draws from the logs a block at a time. A `durable` file is on the disk before it gets its name.
 void write_result(const Path& path, const MethodResult& result, bool durable);
 
-/// The draws stay in the file until they are asked for.
+/// The draws stay in the file until they are asked for. Throws DamagedFile.
 Fitted read_result(const Path& path);
+
+/// Whether a result or a file of barycenters is there, and is as it was written.
+bool is_intact(const Path& path);
 
 /// Fills in the model's effects, with their draws if wanted. Refuses a result that has none.
 void read_effects(const Path& path, bool with_draws, FittedModel& model);

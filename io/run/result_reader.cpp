@@ -2,6 +2,7 @@
 #include "io/run/hdf5.h"
 #include "io/run/manifest.h"
 #include "io/run/result_file.h"
+#include "io/run/seal.h"
 
 namespace crosshatch::io {
 namespace {
@@ -9,14 +10,16 @@ namespace {
 using hdf5::Group;
 
 void require_intact(bool condition, const Path& path) {
-  if (!condition) refuse("'{}' is damaged: its arrays do not fit together.", path.string());
+  if (!condition) throw DamagedFile(path);
 }
 
 Group open_result(const Path& path) {
   Group file = Group::open_file(path);
   if (!file.has_attribute("format_version"))
     refuse("'{}' is an HDF5 file, but not a Crosshatch result.", path.string());
-  check_format_version(file.number("format_version"), path);
+  const double version = file.number("format_version");
+  check_format_version(version, path);
+  if (version >= 2) check_seal(path);
   return file;
 }
 
@@ -105,7 +108,23 @@ Fitted read_result(const Path& path) {
   } else {
     attach_draws(file, path, fitted);
   }
+  // The first format has no seal. Its draws have checksums of their own, so reading them now is its best
+  // test.
+  if (file.number("format_version") == 1 && fitted.has_draws()) {
+    for (std::size_t j = 0; j < fitted.parameters.size(); ++j) fitted.series(j);
+  }
   return fitted;
+}
+
+bool is_intact(const Path& path) {
+  if (!std::filesystem::exists(path)) return false;
+  try {
+    const Group file = open_result(path);
+    if (file.number("format_version") == 1 && file.has_attribute("method")) read_result(path);
+    return true;
+  } catch (const DamagedFile&) {
+    return false;
+  }
 }
 
 void read_effects(const Path& path, bool with_draws, FittedModel& model) {

@@ -3,6 +3,7 @@
 #include "io/run/hdf5.h"
 #include "io/run/manifest.h"
 #include "io/run/result_file.h"
+#include "io/run/seal.h"
 
 namespace crosshatch::io {
 namespace {
@@ -156,6 +157,7 @@ void write_result(const Path& path, const MethodResult& result, bool durable) {
     if (result.effects) write_effects(file, result, *result.effects);
   }
   file.close_file();
+  append_seal(partial.path());
   partial.commit(durable);
 }
 
@@ -181,7 +183,8 @@ void write_barycenters(const Path& path, const Summary& summary) {
     }
   }
   file.close_file();
-  partial.commit(false);
+  append_seal(partial.path());
+  partial.commit(true);
 }
 
 }  // namespace crosshatch::io

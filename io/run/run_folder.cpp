@@ -63,6 +63,20 @@ std::vector<Path> RunFolder::working_files(std::uint32_t replication, const std:
   return files;
 }
 
+bool RunFolder::depends_on(const Path& file) const {
+  if (file == manifest_in(path_) || file == lock() || file == efficiency() ||
+      (manifest_.sweep && file == barycenters()))
+    return true;
+  const std::string parent = file.parent_path().filename();
+  const auto replication = static_cast<std::uint32_t>(
+      manifest_.sweep && parent.starts_with("rep-") ? std::strtoul(&parent[4], nullptr, 10) : 1);
+  if (file.parent_path() != folder(replication)) return false;
+  return std::ranges::any_of(manifest_.plan.methods, [&](const MethodPlan& method) {
+    return file == result(replication, method.name) || file == failure(replication, method.name) ||
+           is_spool(file.filename(), method.name);
+  });
+}
+
 std::vector<Path> RunFolder::own_files() const {
   std::vector<Path> files = files_in(path_);
   std::erase_if(files, [&](const Path& file) {

@@ -15,6 +15,8 @@ class RunFolder {
   [[nodiscard]] const Manifest& manifest() const { return manifest_; }
 
   static Path manifest_in(const Path& folder) { return folder / "run.json"; }
+  static Path lock_in(const Path& folder) { return folder / ".lock"; }
+  [[nodiscard]] Path lock() const { return lock_in(path_); }
   [[nodiscard]] Path barycenters() const { return path_ / "barycenters.h5"; }
   [[nodiscard]] Path efficiency() const { return path_ / "efficiency.csv"; }
   [[nodiscard]] Path report() const { return path_ / "report.html"; }
@@ -36,6 +38,9 @@ class RunFolder {
   [[nodiscard]] std::vector<Path> working_files(std::uint32_t replication, const std::string& method) const;
   /// Every existing file, apart from the manifest, that has a name which this run writes.
   [[nodiscard]] std::vector<Path> own_files() const;
+
+  /// Whether the run writes or reads a file of this name, existing or not. Its report is no such file.
+  [[nodiscard]] bool depends_on(const Path& file) const;
 
  private:
   Path path_;

@@ -2,14 +2,14 @@
 // they work across a cluster's file system and vanish with a process that is killed.
 #pragma once
 
-#include "io/system/file.h"
+#include "io/run/run_folder.h"
 
 namespace crosshatch::io {
 
 class RunLock {
  public:
-  explicit RunLock(const Path& folder) : folder_(folder), file_(File::open_for_update(file_in(folder))) {}
-  static Path file_in(const Path& folder) { return folder / ".lock"; }
+  explicit RunLock(const Path& folder)
+      : folder_(folder), file_(File::open_for_update(RunFolder::lock_in(folder))) {}
 
   /// Each refuses if another process holds the run in a way that conflicts.
   void hold_alone();

@@ -14,8 +14,12 @@ struct RunSummary {
   Names failures;        // which the summary's warnings repeat
 };
 
-/// The finished methods of one replication.
-std::vector<Fitted> read_replication(const RunFolder& run, std::uint32_t replication = 1);
+struct Replication {
+  std::vector<Fitted> results;  // of the methods that have finished
+  Names damage;                 // a message for each result that cannot be read
+};
+
+Replication read_replication(const RunFolder& run, std::uint32_t replication = 1);
 
 /// A sweep's summary covers the replications in which every method finished.
 RunSummary summarise_run(const RunFolder& run, const SummaryOptions& options = {});

@@ -4,6 +4,7 @@
 
 #include "engine/base/errors.h"
 #include "io/run/result_file.h"
+#include "io/run/safe_output.h"
 #include "io/run/spool.h"
 
 namespace crosshatch::io {
@@ -11,13 +12,18 @@ namespace {
 
 namespace fs = std::filesystem;
 
+/// Waiting for the disk would be much of a short run. What a power cut spoils is found by its checksum, and
+/// costs only this long to make again.
+constexpr double kShortRunSeconds = 1;
+
 /// Returns whether the folder is new.
-bool make_folder(const Path& path) {
+bool make_folder(const Path& path, bool durable = true) {
   std::error_code error;
   if (fs::exists(path, error) && !fs::is_directory(path, error))
     refuse("'{}' is a file, but a run needs a folder.", path.string());
   const bool made = fs::create_directories(path, error);
   if (error) throw std::system_error(error, fmt::format("cannot create the folder '{}'", path.string()));
+  if (made && durable) sync_folder(path / "..");
   return made;
 }
 
@@ -47,6 +53,7 @@ RunWriter::RunWriter(Path path, const Manifest& manifest, Start start)
   }
   refuse_foreign_files();
   if (replaced_) {
+    for (const Path& file : replaced_->own_files()) refuse_if_input(file, manifest.inputs());
     const PartialFile probe(RunFolder::manifest_in(path));
     File::open_for_update(probe.path());
   } else {
@@ -67,7 +74,7 @@ RunWriter::~RunWriter() {
   if (!provisional_) return;
   std::error_code ignored;
   fs::remove(RunFolder::manifest_in(folder_.path()), ignored);
-  fs::remove(RunLock::file_in(folder_.path()), ignored);
+  fs::remove(folder_.lock(), ignored);
   if (made_folder_) fs::remove(folder_.path(), ignored);
 }
 
@@ -89,6 +96,7 @@ void RunWriter::join_or_create() {
   if (fs::exists(RunFolder::manifest_in(folder_.path()))) {
     Manifest existing = RunFolder::open(folder_.path()).manifest();
     existing.instruction_set = folder_.manifest().instruction_set;  // nodes may differ
+    existing.program_version = folder_.manifest().program_version;
     if (manifest_to_json(existing) != manifest_to_json(folder_.manifest())) {
       refuse("'{}' holds a run with other settings. Give every shard the same command, or use another -o.",
              folder_.path().string());
@@ -101,7 +109,7 @@ void RunWriter::join_or_create() {
 }
 
 void RunWriter::write_manifest() const {
-  write_file(RunFolder::manifest_in(folder_.path()), manifest_to_json(folder_.manifest()));
+  write_file(RunFolder::manifest_in(folder_.path()), manifest_to_json(folder_.manifest()), true);
 }
 
 // The old manifest goes last, so that a kill on the way never leaves old results under new settings.
@@ -113,6 +121,7 @@ void RunWriter::confirm(const Manifest& manifest) {
          replaced_->manifest().sweep && replication <= replaced_->manifest().replications(); ++replication) {
       fs::remove(replaced_->folder(replication), not_empty);
     }
+    sync_folder(folder_.path());
   }
   folder_ = RunFolder(folder_.path(), manifest);
   write_manifest();
@@ -122,12 +131,14 @@ void RunWriter::confirm(const Manifest& manifest) {
 
 bool RunWriter::claim(std::uint32_t replication) {
   if (!lock_.claim(replication)) return false;
-  make_folder(folder_.folder(replication));
+
+  make_folder(folder_.folder(replication), stopwatch_.seconds() > kShortRunSeconds);
   return true;
 }
 
 bool RunWriter::is_settled(std::uint32_t replication, const std::string& method) {
-  const bool settled = folder_.is_settled(replication, method);
+  const bool settled =
+      fs::exists(folder_.failure(replication, method)) || is_intact(folder_.result(replication, method));
   if (settled) remove_working_files(replication, method);  // left by a kill just after the result was written
   return settled;
 }
@@ -138,15 +149,13 @@ std::unique_ptr<TaskStorage> RunWriter::open(std::uint32_t replication, const st
 }
 
 void RunWriter::write(std::uint32_t replication, const MethodResult& result) {
-  // Waiting for the disk would be much of a short run, and a power cut could take only a second's work from
-  // it.
-  const bool durable = stopwatch_.seconds() > 1;
+  const bool durable = stopwatch_.seconds() > kShortRunSeconds;
   write_result(folder_.result(replication, result.method), result, durable);
   remove_working_files(replication, result.method);
 }
 
 void RunWriter::fail(std::uint32_t replication, const std::string& method, const std::string& reason) {
-  write_file(folder_.failure(replication, method), reason + "\n");
+  write_file(folder_.failure(replication, method), reason + "\n", true);
   remove_working_files(replication, method);
 }
 

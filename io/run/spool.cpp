@@ -1,9 +1,21 @@
 #include "io/run/spool.h"
 
+#include <fmt/format.h>
+
 #include "io/system/fingerprint.h"
 
 namespace crosshatch::io {
 namespace {
+
+/// Raise this whenever a task's saved state or its logs change, in form or in meaning. Checkpoints of another
+/// layout are then ignored.
+constexpr int kCheckpointLayout = 2;
+
+/// How far a log had got.
+struct LogMark {
+  std::uint64_t values;
+  std::array<char, kFingerprintSize> fingerprint;
+};
 
 class FileLog final : public Log {
  public:
@@ -19,39 +31,70 @@ class FileLog final : public Log {
   void read(std::uint64_t first, std::span<double> out) const override {
     const std::size_t from_file =
         first < written_ ? std::min<std::uint64_t>(out.size(), written_ - first) : 0;
-    if (from_file > 0)
+    if (from_file > 0) {
+      if (!verified_ && fingerprint_of_file(written_).text() != fingerprint_.text()) {
+        throw std::runtime_error(fmt::format(
+            "'{}' was damaged while the run went on. resume makes its draws again.", path_.string()));
+      }
+      verified_ = true;
       File::open_for_update(path_).read_at(first * sizeof(double),
                                            std::as_writable_bytes(out.first(from_file)));
+    }
     if (from_file < out.size())
       std::copy_n(&buffer_[first + from_file - written_], out.size() - from_file, &out[from_file]);
   }
 
-  /// Returns the number of values in the file.
-  std::uint64_t flush(bool durable) {
-    if (written_ + buffer_.size() == 0) return 0;
+  /// Puts everything on the disk.
+  LogMark mark() {
+    flush(true);
+    LogMark mark{.values = written_};
+    fingerprint_.text().copy(mark.fingerprint.data(), kFingerprintSize);
+    return mark;
+  }
+
+  /// Goes back to a mark, if the file is as it was then.
+  bool continue_from(const LogMark& mark) {
+    std::error_code absent;
+    const std::uint64_t bytes = std::filesystem::file_size(path_, absent);
+    if ((absent ? 0 : bytes) < mark.values * sizeof(double)) return false;
+    written_ = mark.values;
+    fingerprint_ = fingerprint_of_file(written_);
+    return fingerprint_.text() == std::string_view(mark.fingerprint.data(), kFingerprintSize);
+  }
+
+  void start_again() {
+    written_ = 0;
+    fingerprint_ = {};
+  }
+
+ private:
+  void flush(bool durable) {
+    if (written_ + buffer_.size() == 0) return;
     File file = File::open_for_update(path_);
     file.write_at(written_ * sizeof(double), std::as_bytes(std::span(buffer_)));
     if (durable) file.sync();
+    file.close();
+    fingerprint_.add({reinterpret_cast<const char*>(buffer_.data()), buffer_.size() * sizeof(double)});
     written_ += buffer_.size();
     buffer_.clear();
-    return written_;
+    verified_ = false;
   }
 
-  [[nodiscard]] bool has(std::uint64_t values) const {
-    std::error_code error;
-    const std::uint64_t bytes = std::filesystem::file_size(path_, error);
-    return values == 0 || (!error && bytes >= values * sizeof(double));
+  [[nodiscard]] Fingerprint fingerprint_of_file(std::uint64_t values) const {
+    Fingerprint fingerprint;
+    if (values > 0) fingerprint.add(File::open_for_update(path_), values * sizeof(double));
+    return fingerprint;
   }
-  void continue_from(std::uint64_t values) { written_ = values; }
 
- private:
   Path path_;
   std::size_t capacity_;
   LargeVector<double> buffer_;
   std::uint64_t written_ = 0;
+  Fingerprint fingerprint_;        // of what has been written
+  mutable bool verified_ = false;  // the file has been compared with that since it last grew
 };
 
-/// A checkpoint is the state, the logs' two lengths, and a fingerprint of those and of the program's version.
+/// A checkpoint is the state, the logs' marks, and a fingerprint of those and of the layout's number.
 class Spool final : public TaskStorage {
  public:
   explicit Spool(const std::string& stem)
@@ -63,10 +106,10 @@ class Spool final : public TaskStorage {
   Log& effects() override { return effects_; }
 
   void checkpoint(const std::string& state) override {
-    Archive lengths;
-    Lengths counts{draws_.flush(true), effects_.flush(true)};
-    lengths(counts);
-    std::string contents = state + lengths.bytes();
+    Archive saved;
+    Marks marks{draws_.mark(), effects_.mark()};
+    saved(marks);
+    std::string contents = state + saved.bytes();
     contents += seal_of(contents);
     write_file(path_, contents, true);
   }
@@ -75,25 +118,26 @@ class Spool final : public TaskStorage {
   std::optional<std::string> restore() override {
     if (!std::filesystem::exists(path_)) return std::nullopt;
     std::string contents = read_file(path_, SIZE_MAX);
-    const std::size_t seal_size = seal_of("").size();
-    if (contents.size() < sizeof(Lengths) + seal_size) return std::nullopt;
-    const std::string_view sealed = std::string_view(contents).substr(0, contents.size() - seal_size);
+    if (contents.size() < sizeof(Marks) + kFingerprintSize) return std::nullopt;
+    const std::string_view sealed = std::string_view(contents).substr(0, contents.size() - kFingerprintSize);
     if (!contents.ends_with(seal_of(sealed))) return std::nullopt;
-    Lengths counts{};
-    Archive(std::string(sealed.substr(sealed.size() - sizeof counts)))(counts);
-    if (!draws_.has(counts[0]) || !effects_.has(counts[1])) return std::nullopt;
-    draws_.continue_from(counts[0]);
-    effects_.continue_from(counts[1]);
-    contents.resize(sealed.size() - sizeof counts);
+    Marks marks{};
+    Archive(std::string(sealed.substr(sealed.size() - sizeof marks)))(marks);
+    if (!draws_.continue_from(marks[0]) || !effects_.continue_from(marks[1])) {
+      draws_.start_again();
+      effects_.start_again();
+      return std::nullopt;
+    }
+    contents.resize(sealed.size() - sizeof marks);
     return contents;
   }
 
  private:
-  using Lengths = std::array<std::uint64_t, 2>;
+  using Marks = std::array<LogMark, 2>;
 
   static std::string seal_of(std::string_view contents) {
     Fingerprint fingerprint;
-    fingerprint.add(CROSSHATCH_VERSION);
+    fingerprint.add(fmt::format("checkpoint layout {}", kCheckpointLayout));
     fingerprint.add(contents);
     return fingerprint.text();
   }

@@ -1,5 +1,6 @@
 // A running task's storage on disk: two logs that only grow, and a checkpoint that is replaced by renaming.
-// The checkpoint records how long the logs were, so a kill at any moment leaves a consistent set.
+// The checkpoint records how long the logs were, so a kill at any moment leaves a consistent set, and their
+// fingerprints, so damage to them is noticed.
 #pragma once
 
 #include "engine/schedule/output.h"

@@ -1,6 +1,7 @@
 #include "io/system/file.h"
 
 #include <fcntl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -62,7 +63,7 @@ File::File(File&& other) noexcept
     : descriptor_(std::exchange(other.descriptor_, -1)), path_(std::move(other.path_)) {}
 
 File::~File() {
-  if (descriptor_ >= 0) close(descriptor_);
+  if (descriptor_ >= 0) ::close(descriptor_);
 }
 
 std::size_t File::read_some(std::span<char> out) {
@@ -100,6 +101,31 @@ void File::sync() {
   if (fsync(descriptor_) != 0 && errno != EINVAL) fail_on("write", path_);
 }
 
+void File::close() {
+  if (::close(std::exchange(descriptor_, -1)) != 0 && errno != EINTR) fail_on("write", path_);
+}
+
+std::uint64_t File::size() const {
+  struct stat status{};
+  if (fstat(descriptor_, &status) != 0) fail_on("read", path_);
+  return status.st_size;
+}
+
+void sync_folder(const Path& folder) {
+  const int descriptor = open((folder / ".").c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (descriptor < 0) return;  // a folder may allow writing but not reading
+  const int cause = fsync(descriptor) == 0 ? 0 : errno;
+  close(descriptor);
+  errno = cause;
+  if (cause != 0 && cause != EINVAL) fail_on("write", folder);
+}
+
+void reserve_standard_streams() {
+  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+    if (fcntl(stream, F_GETFD) < 0) open("/dev/null", stream == STDIN_FILENO ? O_WRONLY : O_RDONLY);
+  }
+}
+
 std::string read_file(const Path& path, std::size_t limit) {
   File file = File::open_for_reading(path);
   std::string contents;
@@ -134,8 +160,11 @@ void remove_partial_files() {
 
 void PartialFile::commit(bool durable) {
   if (durable) File::open_for_update(partial_).sync();
-  const std::lock_guard lock(open_partials().mutex);
-  if (rename(partial_.c_str(), final_.c_str()) != 0) fail_on("write", final_);
+  {
+    const std::lock_guard lock(open_partials().mutex);
+    if (rename(partial_.c_str(), final_.c_str()) != 0) fail_on("write", final_);
+  }
+  if (durable) sync_folder(final_.parent_path());
 }
 
 std::string without_partial_suffix(const std::string& name) {
@@ -145,7 +174,9 @@ std::string without_partial_suffix(const std::string& name) {
 
 void write_file(const Path& path, std::string_view contents, bool durable) {
   PartialFile partial(path);
-  File::open_for_update(partial.path()).write_at(0, std::as_bytes(std::span(contents)));
+  File file = File::open_for_update(partial.path());
+  file.write_at(0, std::as_bytes(std::span(contents)));
+  file.close();
   partial.commit(durable);
 }
 

@@ -31,6 +31,9 @@ class File {
   void truncate(std::uint64_t size);
   /// Waits until the contents would survive a power cut.
   void sync();
+  /// Ends the writing. Some file systems report a failed write only now.
+  void close();
+  [[nodiscard]] std::uint64_t size() const;
   [[nodiscard]] int descriptor() const { return descriptor_; }
 
  private:
@@ -39,6 +42,13 @@ class File {
   int descriptor_;
   Path path_;
 };
+
+/// Waits until the names in a folder would survive a power cut.
+void sync_folder(const Path& folder);
+
+/// If a standard stream is closed, the next file to be opened takes its number and receives what is printed.
+/// This fills the gap with a descriptor on which every use fails.
+void reserve_standard_streams();
 
 /// Throws for the current errno: "cannot <action> '<path>': <cause>".
 [[noreturn]] void fail_on(std::string_view action, const Path& path);
@@ -55,6 +65,7 @@ class PartialFile {
   ~PartialFile();
 
   [[nodiscard]] const Path& path() const { return partial_; }
+  /// A `durable` file and its name are on the disk when this returns.
   void commit(bool durable);
 
  private:

@@ -1,7 +1,9 @@
 #include "io/system/fingerprint.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <xxhash.h>
+
+#include <algorithm>
 
 namespace crosshatch::io {
 
@@ -11,6 +13,16 @@ Fingerprint::Fingerprint() : state_(XXH3_createState(), XXH3_freeState) {
 
 void Fingerprint::add(std::string_view bytes) {
   XXH3_128bits_update(static_cast<XXH3_state_t*>(state_.get()), bytes.data(), bytes.size());
+}
+
+void Fingerprint::add(const File& file, std::uint64_t bytes) {
+  constexpr std::uint64_t kBlock = 1U << 17U;
+  std::string block;
+  for (std::uint64_t done = 0; done < bytes; done += block.size()) {
+    block.resize(std::min(kBlock, bytes - done));
+    file.read_at(done, std::as_writable_bytes(std::span(block)));
+    add(block);
+  }
 }
 
 std::string Fingerprint::text() const {

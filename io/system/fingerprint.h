@@ -5,13 +5,19 @@
 #include <string>
 #include <string_view>
 
+#include "io/system/file.h"
+
 namespace crosshatch::io {
+
+inline constexpr std::size_t kFingerprintSize = 32;
 
 class Fingerprint {
  public:
   Fingerprint();
   void add(std::string_view bytes);
-  /// 32 hexadecimal digits.
+  /// Adds the first `bytes` of a file.
+  void add(const File& file, std::uint64_t bytes);
+  /// In hexadecimal digits.
   [[nodiscard]] std::string text() const;
 
  private:

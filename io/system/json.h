@@ -11,7 +11,12 @@ using Json = nlohmann::ordered_json;
 
 /// Indented, with a final newline. NaN becomes null.
 inline std::string to_text(const Json& json) {
-  return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+  const auto dump = [&](bool ascii) {
+    return json.dump(2, ' ', ascii, Json::error_handler_t::replace) + "\n";
+  };
+  // JSON lets some control characters through, but none if everything beyond ASCII is escaped.
+  const std::string text = dump(false);
+  return visible(text) == text ? text : dump(true);
 }
 
 inline Json to_json(const std::vector<NamedCount>& counts) {
@@ -21,9 +26,11 @@ inline Json to_json(const std::vector<NamedCount>& counts) {
 }
 
 inline Json to_json(const DataSummary& data) {
-  return {{"observations", data.observations},       {"dropped", data.dropped},
-          {"levels", to_json(data.levels)},          {"missing", to_json(data.missing)},
-          {"below_min_count", data.below_min_count}, {"aliased", data.aliased}};
+  Json json{{"observations", data.observations},       {"dropped", data.dropped},
+            {"levels", to_json(data.levels)},          {"missing", to_json(data.missing)},
+            {"below_min_count", data.below_min_count}, {"aliased", data.aliased}};
+  if (!data.success.empty()) json["success"] = data.success;
+  return json;
 }
 
 }  // namespace crosshatch::io

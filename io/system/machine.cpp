@@ -3,10 +3,12 @@
 #include <sys/resource.h>
 
 #include <algorithm>
+#include <cmath>
 #include <filesystem>
 #include <fstream>
 
 #include "engine/base/memory.h"
+#include "engine/base/parallel.h"
 #include "engine/base/text.h"
 
 namespace crosshatch::io {
@@ -26,15 +28,53 @@ double number_after(const std::filesystem::path& path, std::string_view key, dou
   return to_number(std::string_view(text).substr(0, text.find(' '))).value_or(otherwise);
 }
 
+/// The folders of a group and of all that contain it. In a container the first is the container's own group.
+std::vector<std::filesystem::path> folders_down_to(std::filesystem::path mount, const std::string& group) {
+  std::vector<std::filesystem::path> folders;
+  for (const auto& part : std::filesystem::path("." + group)) folders.push_back(mount /= part);
+  return folders;
+}
+
+/// Version 2 writes "QUOTA PERIOD" in one file, and version 1 has a file for each. No quota is "max" or -1.
+double quota_in(const std::filesystem::path& folder) {
+  Names times = split(line_after(folder / "cpu.max", ""), ' ');
+  if (times.size() != 2)
+    times = {line_after(folder / "cpu.cfs_quota_us", ""), line_after(folder / "cpu.cfs_period_us", "")};
+  const double cores = to_number(times[0]).value_or(-1) / to_number(times[1]).value_or(1);
+  return cores > 0 ? cores : HUGE_VAL;
+}
+
 }  // namespace
 
-double available_memory() {
-  double available = 1024 * number_after("/proc/meminfo", "MemAvailable:", kNoMemoryLimit);
-  std::filesystem::path group = "/sys/fs/cgroup";
-  for (const auto& part : std::filesystem::path("." + line_after("/proc/self/cgroup", "0::"))) {
-    group /= part;
-    available = std::min(available, number_after(group / "memory.max", "", kNoMemoryLimit));
+ControlGroupLimits control_group_limits(const std::filesystem::path& root) {
+  ControlGroupLimits limits{HUGE_VAL, HUGE_VAL};
+  std::ifstream groups(root / "proc/self/cgroup");
+  // A line is NUMBER:CONTROLLERS:GROUP. Version 2 lists no controllers, because it has them all.
+  for (std::string number, listed, group; std::getline(groups, number, ':') &&
+                                          std::getline(groups, listed, ':') && std::getline(groups, group);) {
+    const auto folders = [&](const std::string& controller) {
+      if (!listed.empty() && !find_name(split(listed), controller))
+        return std::vector<std::filesystem::path>();
+      return folders_down_to(root / "sys/fs/cgroup" / (listed.empty() ? "" : controller), group);
+    };
+    for (const auto& folder : folders("memory")) {
+      limits.bytes = std::min(
+          limits.bytes,
+          number_after(folder / (listed.empty() ? "memory.max" : "memory.limit_in_bytes"), "", HUGE_VAL));
+    }
+    for (const auto& folder : folders("cpu")) limits.cores = std::min(limits.cores, quota_in(folder));
   }
+  return limits;
+}
+
+std::size_t available_cores() {
+  return static_cast<std::size_t>(
+      std::min(std::ceil(control_group_limits().cores), static_cast<double>(hardware_threads())));
+}
+
+double available_memory() {
+  double available = std::min(1024 * number_after("/proc/meminfo", "MemAvailable:", kNoMemoryLimit),
+                              control_group_limits().bytes);
   rlimit limit{};
   if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
     available = std::min(available, static_cast<double>(limit.rlim_cur) -

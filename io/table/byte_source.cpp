@@ -56,15 +56,7 @@ constexpr std::array kForeignFormats{
     ForeignFormat{"SQLite format 3"sv, "an SQLite database", kExport},
     ForeignFormat{"<stata_dta>"sv, "a Stata file", kExport},
     ForeignFormat{"$FL2"sv, "an SPSS file", kExport},
-    ForeignFormat{"%PDF-"sv, "a PDF document", kExport},
-    ForeignFormat{"\xFF\xFE\0\0"sv, "UTF-32 text", "Save it as UTF-8"},
-    ForeignFormat{"\0\0\xFE\xFF"sv, "UTF-32 text", "Save it as UTF-8"}};
-
-bool is_compressed(std::string_view head) {
-  const bool bzip2 = head.size() >= 10 && head.starts_with("BZh") && head.substr(4).starts_with("1AY&SY");
-  const bool zstd = head.starts_with("\x28\xB5\x2F\xFD") || head.starts_with("\x50\x2A\x4D\x18");
-  return bzip2 || zstd || head.starts_with("\xFD\x37zXZ\0"sv);
-}
+    ForeignFormat{"%PDF-"sv, "a PDF document", kExport}};
 
 std::size_t zeros_at(std::string_view head, std::size_t parity) {
   std::size_t zeros = 0;
@@ -72,24 +64,46 @@ std::size_t zeros_at(std::string_view head, std::size_t parity) {
   return zeros;
 }
 
-Source decode(std::string head, Source rest) {
+/// Takes a byte-order mark off `head`, and returns the encoding that it stands for.
+std::string take_mark(std::string& head) {
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 5> kMarks{
+      {{"\xFF\xFE\0\0"sv, "UTF-32LE"},
+       {"\0\0\xFE\xFF"sv, "UTF-32BE"},
+       {"\xFF\xFE", "UTF-16LE"},
+       {"\xFE\xFF", "UTF-16BE"},
+       {"\xEF\xBB\xBF", "UTF-8"}}};
+  for (const auto& [mark, encoding] : kMarks) {
+    if (!head.starts_with(mark)) continue;
+    while (head.starts_with(mark)) head.erase(0, mark.size());
+    return std::string(encoding);
+  }
+  return "";
+}
+
+/// Without a mark, UTF-16 shows in the zero half of each ASCII character. Text with no zeros needs no
+/// conversion.
+std::string unmarked_encoding(std::string_view head) {
+  const std::size_t even = zeros_at(head, 0);
+  const std::size_t odd = zeros_at(head, 1);
+  if (even + odd == 0) return "";
+  if (std::max(even, odd) > head.size() / 4 && std::min(even, odd) <= head.size() / 32)
+    return even > odd ? "UTF-16BE" : "UTF-16LE";
+  refuse("this is a binary file, not a text table. {}.", kExport);
+}
+
+Source decode(std::string head, Source rest, const std::string& given) {
   for (const ForeignFormat& format : kForeignFormats) {
     if (head.starts_with(format.magic))
       refuse("this is {}, not a text table. {}.", format.name, format.remedy);
   }
-  // Without a mark, UTF-16 shows in the zero half of each ASCII character.
-  const std::size_t even = zeros_at(head, 0);
-  const std::size_t odd = zeros_at(head, 1);
-  const bool marked = head.starts_with("\xFF\xFE") || head.starts_with("\xFE\xFF");
-  const bool utf16 =
-      marked || (std::max(even, odd) > head.size() / 4 && std::min(even, odd) <= head.size() / 32);
-  const bool big_endian = marked ? head[0] == '\xFE' : even > odd;
-  if (!utf16 && even + odd > 0) refuse("this is a binary file, not a text table. {}.", kExport);
-  if (marked) head.erase(0, 2);
-  while (head.starts_with("\xEF\xBB\xBF")) head.erase(0, 3);
+  std::string encoding = take_mark(head);
+  if (encoding == "UTF-8") {
+    encoding = unmarked_encoding(head);
+  } else if (encoding.empty()) {
+    encoding = given.empty() ? unmarked_encoding(head) : given;
+  }
   Source bytes = std::make_unique<PrefixedSource>(std::move(head), std::move(rest));
-  if (utf16) return from_utf16(std::move(bytes), big_endian);
-  return bytes;
+  return encoding.empty() ? std::move(bytes) : transcode(std::move(bytes), encoding);
 }
 
 }  // namespace
@@ -110,18 +124,18 @@ Source memory_source(std::string bytes) {
   return std::make_unique<PrefixedSource>(std::move(bytes), nullptr);
 }
 
-Source as_text(Source bytes, const std::string& member) {
+Source as_text(Source bytes, const std::string& member, const std::string& encoding) {
   constexpr int kMostLayers = 3;
   for (int layer = 0; layer <= kMostLayers; ++layer) {
     std::string head(1024, '\0');
     head.resize(bytes->read(head));
-    const bool gzip = head.starts_with("\x1F\x8B");
+
     const bool zip = head.starts_with("PK\x03\x04") || head.starts_with("PK\x05\x06");
     if (head.size() > 262 && head.substr(257, 5) == "ustar")
       refuse("this is a tar archive. Extract the table first.");
-    if (!gzip && !zip && !is_compressed(head)) return decode(std::move(head), std::move(bytes));
-    bytes = std::make_unique<PrefixedSource>(std::move(head), std::move(bytes));
-    bytes = gzip ? gunzip(std::move(bytes)) : unpack(std::move(bytes), zip, member);
+    if (!zip && !is_compressed(head)) return decode(std::move(head), std::move(bytes), encoding);
+    bytes = std::make_unique<PrefixedSource>(head, std::move(bytes));
+    bytes = zip ? unzip(std::move(bytes), member) : decompress(std::move(bytes), head);
   }
   refuse("the file is compressed more than {} times over.", kMostLayers);
 }

@@ -23,9 +23,10 @@ using Source = std::unique_ptr<ByteSource>;
 Source file_source(const Path& path);
 Source memory_source(std::string bytes);
 
-/// Undoes compression, a byte-order mark and UTF-16, and refuses formats that are not text. `member` chooses
-/// a file in a zip archive, by its name with or without folders.
-Source as_text(Source bytes, const std::string& member = "");
+/// Undoes compression, a byte-order mark and UTF-16 or UTF-32, and refuses formats that are not text.
+/// `member` chooses a file in a zip archive, by its name with or without folders. Text with no mark is
+/// converted from `encoding`, if there is one.
+Source as_text(Source bytes, const std::string& member = "", const std::string& encoding = "");
 
 /// A whole small file of settings, in UTF-8 whatever it was saved in.
 std::string read_text(const Path& path);
@@ -34,11 +35,14 @@ std::string read_text(const Path& path);
 Names zip_members(const Path& path);
 
 // The layers.
-Source gunzip(Source bytes);
-Source unpack(Source bytes, bool is_zip, const std::string& member);
-Source from_utf16(Source bytes, bool big_endian);
+/// Whether bytes that start with `head` are gzip, zstd, xz or bzip2.
+bool is_compressed(std::string_view head);
+Source decompress(Source bytes, std::string_view head);
+Source unzip(Source bytes, const std::string& member);
+Source transcode(Source bytes, const std::string& encoding);
 
-/// Text that is not valid UTF-8 is taken as Windows-1252, which covers Latin-1.
-std::string to_utf8(std::string_view text);
+/// Text that is not valid UTF-8 is taken as `otherwise` or, failing that, as Windows-1252, which covers
+/// Latin-1.
+std::string to_utf8(std::string_view text, const std::string& otherwise = "");
 
 }  // namespace crosshatch::io

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cmath>
+
+#include "engine/base/unicode.h"
+#include "engine/model/labels.h"
 
 namespace crosshatch::io {
 namespace {
@@ -57,16 +59,19 @@ std::optional<double> read_with_mark(std::string_view text, char mark) {
     if (take_digits(text, plain) == 0) return std::nullopt;
   }
   if (digits == 0 || !text.empty()) return std::nullopt;
-  double value = 0;
-  if (std::from_chars(plain.data(), plain.data() + plain.size(), value).ec == std::errc()) return value;
-  return plain.find("e-") != std::string::npos ? 0 : sign * HUGE_VAL;
+  return parse_double(plain);
 }
 
 }  // namespace
 
+bool is_truth_word(std::string_view field) {
+  const std::string word = lower_case(field.substr(0, 6));
+  return word == "true" || word == "false";
+}
+
 Readings read_number(std::string_view field) {
-  if (const std::string word = lower_case(field.substr(0, 6)); word == "true" || word == "false") {
-    const double value = word == "true" ? 1 : 0;
+  if (is_truth_word(field)) {
+    const double value = field.size() == 4 ? 1 : 0;
     return {value, value};
   }
   return {read_with_mark(field, '.'), read_with_mark(field, ',')};
@@ -83,15 +88,45 @@ bool is_number_with_unit(std::string_view field) {
 }
 
 MissingWords::MissingWords(Names words)
-    : words_(words.empty() ? Names{"NA", "NaN", "NULL", "#N/A", "."} : std::move(words)),
-      has_numbers_(std::any_of(words_.begin(), words_.end(),
-                               [](const std::string& word) { return read_number(word).is_number(); })) {}
+    : words_(words.empty() ? Names{"NA", "NaN", "NULL", "#N/A", ".", "\\N", "<NA>"} : std::move(words)) {
+  for (std::string& word : words_) {
+    word = composed(word);
+    if (read_number(word).is_number() && !is_truth_word(word)) numbers_.push_back(usual_spelling(word));
+  }
+}
 
-bool MissingWords::in_text(std::string_view field) const { return field.empty() || find_name(words_, field); }
+bool MissingWords::in_text(std::string_view field) const {
+  return field.empty() || find_name(words_, field) ||
+         (!numbers_.empty() && find_name(numbers_, usual_spelling(std::string(field))));
+}
 
 bool MissingWords::in_numbers(std::string_view field) const {
-  static const Names usual{"na", "nan", "-nan", "null", "#n/a", "n/a", "."};
-  return in_text(field) || (field.size() <= 4 && find_name(usual, lower_case(field)));
+  static const Names usual{"na", "nan", "-nan", "null", "#n/a", "n/a", ".", "\\n", "<na>"};
+  return field.empty() || find_name(words_, field) ||
+         (field.size() <= 4 && find_name(usual, lower_case(field)));
+}
+
+std::vector<double> MissingWords::codes(char mark) const {
+  std::vector<double> values;
+  for (const std::string& word : words_) {
+    const auto [point, comma] = is_truth_word(word) ? Readings() : read_number(word);
+    if (point || comma) values.push_back(comma && (mark == ',' || !point) ? *comma : *point);
+  }
+  return values;
+}
+
+std::optional<std::string> MissingWords::suspect_among(const Names& labels) const {
+  static const Names always{"NA",  "NaN", "nan", "NULL", "null", "(null)", "#N/A",
+                            "N/A", "n/a", "\\N", "<NA>", "NaT",  "#NULL!"};
+  // These are ordinary names of categories, but not of one ID among many.
+  static const Names among_many{"None", "none", "undefined", "na", "?", "-", "."};
+  constexpr std::size_t kMany = 20;
+  if (find_name(words_, "")) return std::nullopt;
+  for (const std::string& label : labels) {
+    if (label.front() >= '0' && label.front() <= '9') continue;
+    if (find_name(always, label) || (labels.size() > kMany && find_name(among_many, label))) return label;
+  }
+  return std::nullopt;
 }
 
 }  // namespace crosshatch::io

@@ -1,15 +1,16 @@
 #include "io/table/chunk_parser.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <charconv>
 #include <cmath>
 
+#include "engine/base/unicode.h"
 #include "engine/model/formula.h"
 #include "io/table/byte_source.h"
+#include "io/table/stray_quotes.h"
 
 namespace crosshatch::io {
 namespace {
@@ -49,8 +50,8 @@ const char* read_long_number(const char* start, const char* end, double& value) 
   while ((*end >= '0' && *end <= '9') || *end == 'e' || *end == 'E' || *end == '-' || *end == '+') ++end;
   if (end - start > static_cast<std::ptrdiff_t>(copy.size())) return nullptr;
   char* copy_end = std::replace_copy(start, end, copy.data(), ',', '.');
-  const auto [stop, error] = std::from_chars(copy.data(), copy_end, value);
-  return error == std::errc() && stop == copy_end ? end : nullptr;
+  value = parse_double({copy.data(), copy_end}).value_or(HUGE_VAL);
+  return std::isfinite(value) ? end : nullptr;
 }
 
 /// Returns the end of the number, or null if there is none. A mantissa of 15 digits and its power of ten are
@@ -88,18 +89,24 @@ class ChunkParser {
         separator_(dialect.separator.front()) {}
 
   void parse(std::string_view text) {
-    out_.rows = out_.line_breaks = out_.comments = 0;
+    out_.rows = out_.line_breaks = out_.comments = out_.headers = 0;
+    out_.lines.clear();
     out_.error.clear();
+    out_.doubtful_records.clear();
     out_.numbers.resize(layout_.number_slots);
     out_.missing_numbers.assign(layout_.number_slots, 0);
+    out_.truth_words.assign(layout_.number_slots, 0);
     out_.marks.assign(layout_.number_slots, {});
-    out_.texts.resize(layout_.text_slots);
+    out_.texts.resize(layout_.text_slots + (layout_.has_row_names ? 1 : 0));
     for (TextKeys& keys : out_.texts) keys.clear();
     const char* end = text.data() + text.size();
     for (const char* at = text.data(); at < end && out_.error.empty();) {
       if (out_.rows == capacity_) grow();
-      const char* next = layout_.missing.has_numbers() ? nullptr : parse_plain_record(at);
+      const char* next = parse_plain_record(at);
       at = next != nullptr ? next : parse_any_record({at, end});
+    }
+    for (const FieldLayout& field : layout_.fields) {
+      if (field.number_slot != kUnused && out_.error.empty()) apply_missing_codes(field);
     }
   }
 
@@ -128,6 +135,23 @@ class ChunkParser {
                         field.text_slot != kUnused ? &out_.texts[field.text_slot] : nullptr,
                         numeric ? &out_.marks[field.number_slot].point : nullptr, mark});
     }
+  }
+
+  void apply_missing_codes(const FieldLayout& field) {
+    for (const double code : field.missing_codes) {
+      for (double& value : std::span(out_.numbers[field.number_slot]).first(out_.rows)) {
+        if (value != code) continue;
+        value = std::nan("");
+        ++out_.missing_numbers[field.number_slot];
+      }
+    }
+  }
+
+  /// Among numbers a header fails the plain path by itself. With only text, it shows in a used field.
+  [[nodiscard]] bool could_be_header(std::size_t row) const {
+    const FieldLayout& field = layout_.fields[layout_.columns.front().field];
+    const std::string_view text = trim(out_.texts[field.text_slot].text(row));
+    return text.ends_with(field.name) || (!is_ascii(field.name) && !is_ascii(text));
   }
 
   /// The first control character, quote or `stop` from `at` on.
@@ -183,23 +207,38 @@ class ChunkParser {
     }
     while (*at == ' ' || (*at == separator && separator_size == 1)) ++at;
     if (*at != '\n' && *at != '\r') return nullptr;
+    if (layout_.number_slots == 0 && could_be_header(row)) return nullptr;
     ++out_.rows;
     ++out_.line_breaks;
     return at + (at[0] == '\r' && at[1] == '\n' ? 2 : 1);
   }
 
   const char* parse_any_record(std::string_view text) {
+    const char* start = text.data();
+    const std::size_t row = out_.rows;
     take_record(text, dialect_, record_);
     const Names& fields = record_.fields;
     const bool skipped = record_.is_empty() && !(keep_empty_rows_ && fields.size() >= layout_.least_fields);
     if (record_.is_comment && record_.fault == Record::kNone && fields.size() < layout_.least_fields) {
       ++out_.comments;
+    } else if (layout_.is_header(fields)) {
+      ++out_.headers;
     } else if (!skipped && check_shape()) {
+      check_quotes({start, text.data()});
       for (std::size_t j = 0; j < layout_.least_fields && out_.error.empty(); ++j) store_field(j, fields[j]);
       ++out_.rows;
     }
-    if (out_.error.empty()) out_.line_breaks += record_.line_breaks;
+    if (!out_.error.empty()) return text.data();
+    out_.line_breaks += record_.line_breaks;
+    if (out_.rows == row || record_.line_breaks != 1) out_.lines.push_back({out_.rows, out_.line_breaks});
     return text.data();
+  }
+
+  void check_quotes(std::string_view record) {
+    if (layout_.trusts_quotes || !hides_rows(record, layout_)) return;
+    const std::size_t inner_breaks =
+        record_.line_breaks - (record.ends_with('\n') || record.ends_with('\r') ? 1 : 0);
+    out_.doubtful_records.emplace_back(out_.line_breaks, out_.line_breaks + inner_breaks);
   }
 
   bool check_shape() {
@@ -238,6 +277,7 @@ class ChunkParser {
       ++out_.missing_numbers[field.number_slot];
       return;
     }
+    if (is_truth_word(text)) ++out_.truth_words[field.number_slot];
     const std::string problem = convert(text, field, value);
     if (!problem.empty())
       out_.error = fmt::format(", column {} ({}): {} {}", index + 1, in_quotes(field.name),
@@ -247,6 +287,11 @@ class ChunkParser {
   /// Returns what is wrong, if anything.
   std::string convert(const std::string& text, const FieldLayout& field, double& value) {
     const Readings readings = read_number(text);
+    if (!readings.is_number() && std::ranges::all_of(record_.fields, [&](const std::string& word) {
+          return find_name(layout_.header.names, word).has_value();
+        }))
+      return "is a column's name, so this is a second header with the columns in another order. Give all "
+             "parts of the table one order.";
     if (!readings.is_number()) {
       const std::string as_factor =
           fmt::format(" If the column holds categories, write factor({}).", Variable{field.name}.label());

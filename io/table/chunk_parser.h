@@ -20,8 +20,13 @@ struct ParsedChunk {
   std::size_t rows = 0;
   std::size_t line_breaks = 0;  // before the error, if there is one
   std::size_t comments = 0;
+  std::size_t headers = 0;
+  std::vector<LineMark> lines;  // counted from the chunk's start
+  std::vector<std::pair<std::size_t, std::size_t>>
+      doubtful_records;         // first and last lines of those that may hide rows
   std::vector<Vector> numbers;  // by slot; only the first `rows` count
   std::vector<std::uint64_t> missing_numbers;
+  std::vector<std::uint64_t> truth_words;
   std::vector<Marks> marks;
   std::vector<TextKeys> texts;
   std::string error;  // continues "line N"

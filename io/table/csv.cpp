@@ -6,12 +6,12 @@
 
 namespace crosshatch::io {
 
-std::string csv_text(std::string_view text) {
-  const bool formula = !text.empty() &&
+std::string csv_text(std::string_view text, bool raw) {
+  const bool formula = !raw && !text.empty() &&
                        std::string_view("=+-@\t\r").find(text.front()) != std::string_view::npos &&
                        !to_number(text);
   std::string cell = formula ? "'" : "";
-  for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
+  for (const char c : raw ? std::string(text) : visible(text, "\t\r\n")) cell.append(c == '"' ? 2 : 1, c);
   return cell.find_first_of(",;\"\t\r\n") == std::string::npos ? cell : '"' + cell + '"';
 }
 

@@ -9,8 +9,9 @@
 
 namespace crosshatch::io {
 
-/// Quoted if need be. Text that a spreadsheet would run as a formula gets an apostrophe in front.
-std::string csv_text(std::string_view text);
+/// Quoted if need be. Unless `raw` is set, text that a spreadsheet would run as a formula gets an apostrophe
+/// in front, and control characters other than tabs and line breaks are spelled out.
+std::string csv_text(std::string_view text, bool raw = false);
 
 /// The shortest text that reads back as `value`; nothing for NaN.
 void append_number(double value, std::string& out);

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "engine/base/errors.h"
+#include "engine/base/unicode.h"
 #include "engine/model/table.h"
 #include "io/table/byte_source.h"
 #include "io/table/record.h"
@@ -52,7 +53,7 @@ void Dictionary::place(const Slot& slot) {
 }
 
 std::uint32_t Dictionary::insert(std::uint64_t key, std::string_view spelling) {
-  if (spellings_.size() == INT32_MAX) refuse("a column has more than 2^31 different values.");
+  if (spellings_.size() == INT32_MAX) refuse("a column has 2^31 or more different values.");
   // No more than a quarter full, so that most look-ups hit at once.
   if (4 * spellings_.size() >= slots_.size()) {
     --shift_;
@@ -60,8 +61,9 @@ std::uint32_t Dictionary::insert(std::uint64_t key, std::string_view spelling) {
       if (slot.spelling != kVacant) place(slot);
     }
   }
-  std::string label(trim_field(to_utf8(spelling)));
-  for (std::size_t at = 0; (at = label.find("\u00A0", at)) != std::string::npos;) label.replace(at, 2, " ");
+  const std::string text = to_utf8(spelling, encoding_);
+  const std::string label = replaced(composed(trim_field(text)), "\u00A0", " ");
+  if (guessed_.empty() && encoding_.empty() && text != spelling && !is_ascii(label)) guessed_ = label;
   if (label.find('\0') != std::string::npos)
     refuse("the text {} has a zero byte, so the file is damaged.", in_quotes(label));
   std::uint32_t code = kMissingCode;

@@ -26,13 +26,15 @@ class TextKeys {
                                                                                << kLengthShift;
   }
 
+  [[nodiscard]] std::uint64_t key(std::size_t row) const { return keys_[row]; }
+  [[nodiscard]] std::string_view text(std::size_t row) const;
+
  private:
   friend class Dictionary;
   static constexpr unsigned kLengthShift = 56;
   static constexpr std::uint64_t kLong = std::uint64_t{1} << 63U;
 
   void set_long(std::size_t row, std::string_view text);
-  [[nodiscard]] std::string_view text(std::size_t row) const;
 
   std::vector<std::uint64_t> keys_;
   std::vector<std::pair<std::size_t, std::size_t>> spans_;  // by row, in `long_texts_`
@@ -41,12 +43,16 @@ class TextKeys {
 
 class Dictionary {
  public:
-  explicit Dictionary(const MissingWords& missing) : missing_(missing) {}
+  /// Text that is not UTF-8 is taken as `encoding`, or guessed at if that is empty.
+  Dictionary(const MissingWords& missing, std::string encoding)
+      : missing_(missing), encoding_(std::move(encoding)) {}
 
-  /// Writes the codes of the first `codes.size()` rows. Spellings that differ only in encoding, in no-break
-  /// spaces or in spaces around them share a code, and missing words get kMissingCode.
+  /// Writes the codes of the first `codes.size()` rows. Spellings that differ only in encoding, in Unicode
+  /// form, in no-break spaces or in spaces around them share a code, and missing words get kMissingCode.
   void encode(const TextKeys& keys, std::vector<std::uint32_t>& codes);
   [[nodiscard]] const Names& labels() const { return labels_; }
+  /// The first label whose encoding had to be guessed, if any.
+  [[nodiscard]] const std::string& guessed() const { return guessed_; }
   /// Roughly the memory in use.
   [[nodiscard]] std::size_t bytes() const { return bytes_; }
 
@@ -63,6 +69,8 @@ class Dictionary {
   void place(const Slot& slot);
 
   const MissingWords& missing_;
+  std::string encoding_;
+  std::string guessed_;
   unsigned shift_ = 56;
   std::vector<Slot> slots_ = std::vector<Slot>(256);
   Names spellings_;

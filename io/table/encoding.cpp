@@ -2,10 +2,12 @@
 #include <iconv.h>
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
 #include <cstdint>
 
 #include "engine/base/errors.h"
+#include "engine/base/unicode.h"
 #include "io/table/byte_source.h"
 
 namespace crosshatch::io {
@@ -15,7 +17,7 @@ class Converter {
  public:
   Converter(const char* from, const char* to) : handle_(iconv_open(to, from)) {
     if (reinterpret_cast<std::intptr_t>(handle_) == -1)
-      throw std::runtime_error(fmt::format("this system cannot convert text from {}", from));
+      refuse("the encoding {} is not known here. iconv -l lists the names.", in_quotes(from));
   }
   Converter(const Converter&) = delete;
   Converter& operator=(const Converter&) = delete;
@@ -25,7 +27,7 @@ class Converter {
   /// Returns false at an invalid one.
   bool convert(std::string_view& in, std::string& out) {
     const std::size_t start = out.size();
-    std::size_t room = 4 * in.size();
+    std::size_t room = 12 * in.size();  // a byte of TSCII can be four characters
     out.resize(start + room);
     char* from = const_cast<char*>(in.data());  // iconv's signature lacks the const
     char* to = out.data() + start;
@@ -36,26 +38,42 @@ class Converter {
     return valid;
   }
 
+  /// Some encodings hold a letter back, in case an accent follows.
+  void finish(std::string& out) {
+    std::array<char, 16> held{};
+    char* to = held.data();
+    std::size_t room = held.size();
+    iconv(handle_, nullptr, nullptr, &to, &room);
+    out.append(held.data(), to);
+  }
+
  private:
   iconv_t handle_;
 };
 
-class Utf16Source final : public ByteSource {
+class TranscodedSource final : public ByteSource {
  public:
-  Utf16Source(Source bytes, bool big_endian)
-      : bytes_(std::move(bytes)), converter_(big_endian ? "UTF-16BE" : "UTF-16LE", "UTF-8") {}
+  TranscodedSource(Source bytes, const std::string& encoding)
+      : bytes_(std::move(bytes)), encoding_(encoding), converter_(encoding.c_str(), "UTF-8") {}
 
   std::size_t read_some(std::span<char> out) override {
     while (used_ == text_.size()) {
       const std::size_t kept = input_.size();
       input_.resize(kept + (1U << 16U));
       input_.resize(kept + bytes_->read(std::span(input_).subspan(kept)));
-      if (input_.empty()) return 0;
       text_.clear();
       used_ = 0;
+      if (input_.empty()) {
+        converter_.finish(text_);
+        if (text_.empty()) return 0;
+        break;
+      }
       std::string_view rest = input_;
-      if (input_.size() == kept || !converter_.convert(rest, text_))
-        refuse("the UTF-16 text is damaged or truncated.");
+      const bool valid = input_.size() > kept && converter_.convert(rest, text_);
+      line_ += std::count(text_.begin(), text_.end(), '\n');
+      if (!valid)
+        refuse("line {} is not valid {}. The text is damaged, truncated or in another encoding.", line_,
+               encoding_);
       input_ = std::string(rest);
     }
     const std::size_t count = text_.copy(out.data(), out.size(), used_);
@@ -65,7 +83,9 @@ class Utf16Source final : public ByteSource {
 
  private:
   Source bytes_;
+  std::string encoding_;
   Converter converter_;
+  std::uint64_t line_ = 1;
   std::string input_;
   std::string text_;
   std::size_t used_ = 0;
@@ -73,15 +93,26 @@ class Utf16Source final : public ByteSource {
 
 }  // namespace
 
-Source from_utf16(Source bytes, bool big_endian) {
-  return std::make_unique<Utf16Source>(std::move(bytes), big_endian);
+Source transcode(Source bytes, const std::string& encoding) {
+  // iconv reads //IGNORE and //TRANSLIT as permission to lose text.
+  if (encoding.find('/') != std::string::npos)
+    refuse("{} is not the name of an encoding.", in_quotes(encoding));
+  return std::make_unique<TranscodedSource>(std::move(bytes), encoding);
 }
 
-std::string to_utf8(std::string_view text) {
-  if (std::all_of(text.begin(), text.end(), [](char c) { return (c & 0x80) == 0; })) return std::string(text);
+std::string to_utf8(std::string_view text, const std::string& otherwise) {
+  if (is_ascii(text)) return std::string(text);
   thread_local Converter validator("UTF-8", "UTF-16LE");
   std::string result;
   if (std::string_view rest = text; validator.convert(rest, result) && rest.empty()) return std::string(text);
+  if (!otherwise.empty()) {
+    Converter converter(otherwise.c_str(), "UTF-8");
+    result.clear();
+    if (std::string_view rest = text; converter.convert(rest, result) && rest.empty()) {
+      converter.finish(result);
+      return result;
+    }
+  }
   thread_local Converter legacy("WINDOWS-1252", "UTF-8");
   result.clear();
   while (!legacy.convert(text, result)) {

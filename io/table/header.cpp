@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "engine/base/errors.h"
+#include "engine/base/unicode.h"
 #include "io/table/byte_source.h"
 #include "io/table/cell.h"
 
@@ -12,8 +13,7 @@ namespace {
 constexpr std::size_t kMostLinesAboveHeader = 1000;
 
 std::string loosely(std::string_view name) {
-  std::string key = lower_case(name);
-  for (std::size_t at = 0; (at = key.find("\u00A0", at)) != std::string::npos;) key.erase(at, 2);
+  std::string key = replaced(case_folded(name), "\u00A0", "");
   std::erase_if(key, [](char c) { return std::string_view(" \t\r\n_.").find(c) != std::string_view::npos; });
   return key;
 }
@@ -23,7 +23,13 @@ Names separators_to_try(std::string_view sample, const TableOptions& options) {
   const std::size_t at = sample.starts_with('"') ? 1 : 0;
   if (chosen.empty() && lower_case(sample.substr(at, 4)) == "sep=" && sample.size() > at + 4)
     chosen = sample[at + 4];
-  if (chosen.empty()) return {",", "\t", ";", "|", "::", " "};
+  if (chosen.empty()) {
+    Names separators = options.habits.separator.empty()
+                           ? Names()
+                           : separators_to_try("", {.separator = options.habits.separator});
+    add_new({",", "\t", ";", "|", "::", " "}, separators);
+    return separators;
+  }
   if (chosen == "tab" || chosen == "\\t") return {"\t"};
   if (chosen == "space") return {" "};
   if (chosen.find_first_of("\"\r\n0123456789.+-eE") != std::string::npos ||
@@ -55,7 +61,7 @@ void for_candidates(std::string_view sample, const TableOptions& options, const 
   const Names separators = separators_to_try(sample, options);
   Record record;
   std::size_t offset = 0;
-  for (std::size_t line = 1; line <= kMostLinesAboveHeader && offset < sample.size(); ++line) {
+  for (std::size_t line = 1; line <= kMostLinesAboveHeader + 1 && offset < sample.size(); ++line) {
     const std::size_t end = std::min(sample.find_first_of("\r\n", offset), sample.size());
     for (const std::string& separator : separators) {
       Candidate candidate{.offset = offset, .line = line};
@@ -67,7 +73,7 @@ void for_candidates(std::string_view sample, const TableOptions& options, const 
         refuse("line {} has more than the limit of {} columns.", line, with_commas(kMaxColumns));
       if (record.fault != Record::kNone || record.is_empty()) continue;
       for (const std::string& field : record.fields) {
-        candidate.header.names.push_back(to_utf8(field));
+        candidate.header.names.push_back(to_utf8(field, options.habits.encoding));
         if (!field.empty()) candidate.filled = candidate.header.names.size();
       }
       candidate.header.data_offset = text.data() - sample.data();
@@ -129,6 +135,8 @@ Header with_given_names(std::string_view sample, const TableOptions& options) {
     problems.push_back(
         fmt::format("there is no column {}. {}", in_quotes(request.name), suggest(request.name, names)));
   }
+  if (std::ranges::any_of(requests, [](const ColumnRequest& request) { return !is_ascii(request.name); }))
+    problems.emplace_back("if the names look garbled, give the table's --encoding.");
   if (best.filled == 1)
     problems.emplace_back("the header has only one field. Name the separator with --separator.");
   refuse("{}", join(problems, "\n  Also, "));

@@ -5,6 +5,8 @@
 #include <set>
 
 #include "engine/base/errors.h"
+#include "io/table/byte_source.h"
+#include "io/table/row_names.h"
 
 namespace crosshatch::io {
 namespace {
@@ -21,20 +23,6 @@ std::vector<Names> first_records(std::string_view text, const Dialect& dialect) 
     records.push_back(record.fields);
   }
   return records;
-}
-
-/// R's write.table gives the row names no header cell, so every record has one field more than the header.
-bool has_row_names(const std::vector<Names>& records, std::size_t header_width) {
-  std::set<std::string> row_names;
-  std::size_t longer = 0;
-  bool last_is_used = false;
-  for (const Names& fields : records) {
-    if (fields.size() != header_width + 1) continue;
-    ++longer;
-    row_names.insert(fields.front());
-    last_is_used = last_is_used || !fields.back().empty();
-  }
-  return last_is_used && longer > records.size() * 9 / 10 && row_names.size() == longer;
 }
 
 struct Evidence {
@@ -78,17 +66,21 @@ std::map<std::size_t, Evidence> gather_evidence(std::string_view text, const Lay
        !text.empty() && (count < kSampleRecords || std::any_of(evidence.begin(), evidence.end(), in_doubt));
        ++count) {
     take_record(text, layout.header.dialect, record);
-    if (record.fault != Record::kNone || record.fields.size() < layout.least_fields) continue;
+    if (record.fault != Record::kNone || record.fields.size() < layout.least_fields ||
+        layout.is_header(record.fields))
+      continue;
     for (auto& [field, seen] : evidence) {
-      if (!layout.missing.in_numbers(record.fields[field])) seen.add(record.fields[field]);
+      if (!layout.missing.in_numbers(record.fields[field]) && !layout.missing.in_text(record.fields[field]))
+        seen.add(record.fields[field]);
     }
   }
   return evidence;
 }
 
 /// A column's own values decide its mark; failing that, the other numeric columns' do, if they agree.
-void choose_decimal_marks(const std::map<std::size_t, Evidence>& evidence, const std::string& given,
+void choose_decimal_marks(const std::map<std::size_t, Evidence>& evidence, const TableOptions& options,
                           Layout& layout) {
+  const std::string& given = options.decimal;
   if (!given.empty() && given != "." && given != ",")
     refuse("--decimal must be '.' or ',', not {}.", in_quotes(given));
   std::set<char> marks;
@@ -100,20 +92,47 @@ void choose_decimal_marks(const std::map<std::size_t, Evidence>& evidence, const
     char& mark = layout.fields[field].decimal_mark;
     mark = given.empty() ? seen.mark() : given.front();
     if (mark == kUndecidedMark && marks.size() == 1) mark = *marks.begin();
+    if (mark == kUndecidedMark && !options.habits.decimal.empty()) mark = options.habits.decimal.front();
+    layout.fields[field].missing_codes = layout.missing.codes(mark);
   }
 }
 
 }  // namespace
 
+bool Layout::is_header(const Names& record) const {
+  const std::size_t first = has_row_names ? 1 : 0;
+  if (first + record.size() < least_fields) return false;
+  for (std::size_t j = least_fields; j-- > first;) {
+    const std::string& field = record[j - first];
+    // A byte-order mark stays in front of each file that was joined on, and so before any quote.
+    const bool marked = j == first && field.starts_with("\uFEFF");
+    if (to_utf8(marked ? replaced(field.substr(3), "\"", "") : field, encoding) != fields[j].name)
+      return false;
+  }
+  return true;
+}
+
 Layout find_layout(std::string_view sample, const std::vector<ColumnRequest>& requests,
                    const TableOptions& options) {
-  Layout layout{.header = find_header(sample, requests, options), .missing = MissingWords(options.missing)};
+  Layout layout{.header = find_header(sample, requests, options),
+                .missing = MissingWords(options.missing),
+                .trusts_quotes = !options.quoting.empty(),
+                .encoding = options.habits.encoding};
   Names& names = layout.header.names;
   const std::string_view data = sample.substr(layout.header.data_offset);
   decide_quoting(data, layout.header.dialect);
   const std::vector<Names> records = first_records(data, layout.header.dialect);
-  if (options.columns.empty() && !names.back().empty() && has_row_names(records, names.size()))
-    names.insert(names.begin(), "");
+  layout.has_row_names =
+      options.columns.empty() && !names.back().empty() && has_row_names(records, names.size());
+  if (layout.has_row_names) names.insert(names.begin(), "");
+  // R quotes its row names unless it is told not to.
+  if (layout.has_row_names && layout.header.dialect.separator == "," && !trim(data).starts_with('"') &&
+      could_have_decimal_commas(records)) {
+    layout.warnings.emplace_back(
+        "The rows have one field more than the header, so the first was taken for R's row names. If instead "
+        "the numbers "
+        "have decimal commas, every column is misread: quote them, or use another separator.");
+  }
   for (std::size_t j = 0; j < names.size(); ++j) {
     layout.fields.push_back({.name = names[j]});
     if (!names[j].empty()) layout.least_fields = j + 1;
@@ -136,7 +155,8 @@ Layout find_layout(std::string_view sample, const std::vector<ColumnRequest>& re
     if (slot == kUnused)
       slot = static_cast<int>(column.is_text ? layout.text_slots++ : layout.number_slots++);
   }
-  choose_decimal_marks(evidence, options.decimal, layout);
+  choose_decimal_marks(evidence, options, layout);
+  if (layout.has_row_names) layout.fields.front().text_slot = static_cast<int>(layout.text_slots);
   return layout;
 }
 

@@ -14,6 +14,7 @@ struct FieldLayout {
   int number_slot = kUnused;
   int text_slot = kUnused;
   char decimal_mark = kUndecidedMark;
+  std::vector<double> missing_codes;
   bool could_be_factor = false;  // the formula does not say whether it is numbers or text
 };
 
@@ -32,6 +33,13 @@ struct Layout {
   std::vector<ColumnSource> columns;
   std::size_t number_slots = 0;
   std::size_t text_slots = 0;
+  bool has_row_names = false;  // in the first field, and in the text slot after the others
+  bool trusts_quotes = false;  // the user has said how quotes are used
+  std::string encoding;        // of text that is not UTF-8; empty to guess
+  Names warnings;
+
+  /// Whether a record is the header again, as where files were joined.
+  [[nodiscard]] bool is_header(const Names& record) const;
 };
 
 Layout find_layout(std::string_view sample, const std::vector<ColumnRequest>& requests,

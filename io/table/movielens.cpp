@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "engine/base/errors.h"
-#include "engine/model/categories.h"
+#include "engine/model/labels.h"
 #include "io/table/csv.h"
 #include "io/table/reader.h"
 
@@ -58,6 +58,12 @@ class Download {
     std::sort(files_.begin(), files_.end(), [](const std::string& a, const std::string& b) {
       return std::pair(a.size(), a) < std::pair(b.size(), b);
     });
+  }
+
+  [[nodiscard]] std::vector<Path> files_on_disk() const {
+    if (!is_folder_) return {path_};
+    const FileLayout names = layout();
+    return {find(names.ratings), find(names.movies)};
   }
 
   [[nodiscard]] FileLayout layout() const {
@@ -202,6 +208,10 @@ double genre_code(unsigned categories, Category category) {
 
 }  // namespace
 
+std::vector<Path> movielens_files(const Path& folder_or_zip) {
+  return Download(folder_or_zip).files_on_disk();
+}
+
 MovieLensCounts convert_movielens(const Path& folder_or_zip, const MovieLensOptions& options,
                                   TextOutput& output) {
   const Download download(folder_or_zip);
@@ -223,7 +233,7 @@ MovieLensCounts convert_movielens(const Path& folder_or_zip, const MovieLensOpti
           [](double liked, double count) { return std::log((liked + 0.5) / (count - liked + 0.5)); })};
 
   const Names& movie_ids = table.columns[1].labels;
-  const std::vector<std::uint32_t> places = match_categories(movie_ids, movies.ids, false);
+  const std::vector<std::uint32_t> places = match_labels(movie_ids, movies.ids, false);
   output.write("user,movie,rating,positive,children,comedy,drama,popularity\n");
   for (const Rating& rating : ratings) {
     if (places[rating.movie] == kMissingCode)

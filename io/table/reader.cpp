@@ -93,7 +93,7 @@ class Chunker {
 
 LoadedTable read_table(Source bytes, const std::vector<ColumnRequest>& requests, const TableOptions& options,
                        const ReadLimits& limits) {
-  Chunker chunker(as_text(std::move(bytes), options.member));
+  Chunker chunker(as_text(std::move(bytes), options.member, options.encoding));
   const Layout layout = find_layout(chunker.sample(limits.sample_bytes), requests, options);
   chunker.skip(layout.header.data_offset);
   TableBuilder builder(layout, limits);

@@ -7,6 +7,10 @@
 namespace crosshatch::io {
 namespace {
 
+constexpr std::string_view kStrayQuotes =
+    "look like rows, but quotes make them one record. If quotes are ordinary characters here, use --quoting "
+    "none; if the record is real, --quoting doubled.";
+
 class FileShelf final : public Shelf {
  public:
   std::uint64_t put(std::span<const double> numbers) override {
@@ -50,13 +54,17 @@ TableBuilder::TableBuilder(const Layout& layout, const ReadLimits& limits)
     : layout_(layout),
       limits_(limits),
       line_(layout.header.data_line),
+      truth_words_(layout.number_slots),
       codes_(layout.text_slots),
       marks_(layout.number_slots) {
   for (const ColumnSource& source : layout.columns) {
     table_.columns.push_back(
         {.name = source.request.name, .requested = source.request.kind, .is_text = source.is_text});
   }
-  for (std::size_t slot = 0; slot < layout.text_slots; ++slot) dictionaries_.emplace_back(layout.missing);
+  for (std::size_t slot = 0; slot < layout.text_slots; ++slot)
+    dictionaries_.emplace_back(layout.missing, layout.encoding);
+  table_.warnings = layout.warnings;
+  table_.lines.push_back({0, line_});
 }
 
 void TableBuilder::check_marks(const ParsedChunk& chunk) {
@@ -71,11 +79,28 @@ void TableBuilder::check_marks(const ParsedChunk& chunk) {
   }
 }
 
+/// A real field can look like a few rows by chance, but not like many.
+void TableBuilder::check_quotes(const ParsedChunk& chunk) {
+  constexpr std::size_t kMostByChance = 10;
+  for (const auto& [first, last] : chunk.doubtful_records) {
+    doubtful_lines_.push_back(fmt::format("{} to {}", line_ + first, line_ + last));
+    if (last - first >= kMostByChance) refuse("lines {} {}", doubtful_lines_.back(), kStrayQuotes);
+  }
+}
+
 void TableBuilder::append(const ParsedChunk& chunk) {
+  check_quotes(chunk);
+  for (const LineMark& mark : chunk.lines)
+    table_.lines.push_back({table_.rows + mark.row, line_ + mark.line});
   line_ += chunk.line_breaks;
+
   if (!chunk.error.empty()) refuse("line {}{}", line_, chunk.error);
   check_marks(chunk);
   comments_ += chunk.comments;
+  headers_ += chunk.headers;
+  if (layout_.has_row_names) row_names_.add(chunk.texts.back(), chunk.rows);
+  for (std::size_t slot = 0; slot < truth_words_.size(); ++slot)
+    truth_words_[slot] += chunk.truth_words[slot];
   table_.rows += chunk.rows;
   for (std::size_t slot = 0; slot < codes_.size(); ++slot) {
     codes_[slot].resize(chunk.rows);
@@ -114,18 +139,45 @@ void TableBuilder::limit_memory() {
   }
 }
 
+void TableBuilder::warn_of_labels(const Column& column, const Dictionary& dictionary) {
+  if (!dictionary.guessed().empty()) {
+    add_new({fmt::format("{} is not UTF-8 text, and was read as Windows-1252. If {} is garbled, name the "
+                         "right --encoding.",
+                         in_quotes(column.name), in_quotes(dictionary.guessed()))},
+            table_.warnings);
+  }
+  if (const auto word = layout_.missing.suspect_among(column.labels)) {
+    add_new({fmt::format("{} has the label {}, which was taken as a level of its own. If it stands for a "
+                         "missing value, add it to "
+                         "--missing; if not, an empty entry in --missing ends this warning.",
+                         in_quotes(column.name), in_quotes(*word))},
+            table_.warnings);
+  }
+}
+
 LoadedTable TableBuilder::finish() {
+  row_names_.finish();
   for (std::size_t c = 0; c < table_.columns.size(); ++c) {
     Column& column = table_.columns[c];
-    if (!column.is_text) continue;
-    column.labels = dictionaries_[layout_.fields[layout_.columns[c].field].text_slot].labels();
+    const FieldLayout& field = layout_.fields[layout_.columns[c].field];
+    if (!column.is_text) {
+      const std::uint64_t truths = truth_words_[field.number_slot];
+      column.is_logical = truths > 0 && truths + column.missing >= table_.rows;
+      continue;
+    }
+    column.labels = dictionaries_[field.text_slot].labels();
     if (column.requested == ColumnKind::kAutomatic) check_is_text(column);
+    warn_of_labels(column, dictionaries_[field.text_slot]);
   }
-  LoadedTable loaded{.table = std::move(table_)};
+  if (!doubtful_lines_.empty())
+    table_.warnings.push_back(fmt::format("Lines {} {}", join_some(doubtful_lines_), kStrayQuotes));
   if (comments_ > 0)
-    loaded.table.warnings.push_back(
+    table_.warnings.push_back(
         fmt::format("Skipped comment lines among the data: {}.", with_commas(comments_)));
-  return loaded;
+  if (headers_ > 0)
+    table_.warnings.push_back(
+        fmt::format("Skipped repeats of the header among the data: {}.", with_commas(headers_)));
+  return {.table = std::move(table_)};
 }
 
 }  // namespace crosshatch::io

@@ -63,7 +63,7 @@ TEST(Distribution, QuantilesAreType7) {
 }
 
 TEST(Diagnostics, MatchThePosteriorPackageToSixDigits) {
-  if (!exists(data_file("diagnostics-draws.csv"))) GTEST_SKIP() << "needs CROSSHATCH_DATA_DIR";
+  if (may_skip_reference_data()) GTEST_SKIP() << "needs CROSSHATCH_DATA_DIR";
   const Names figures{"rhat", "ess_bulk", "ess_tail", "mcse_mean"};
   std::vector<ColumnRequest> requests{{"series", ColumnKind::kText}};
   for (const std::string& figure : figures) requests.push_back({figure});

@@ -1,5 +1,5 @@
 // Formulas, design matrices and the models that are refused.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 
@@ -107,7 +107,7 @@ TEST(Design, UnfittableModelsAreExplained) {
            {"y ~ id + (1|g)", "or factor(id) to insist"},
            {"y ~ factor(one) + (1|g)", "only one level"},
            {"twice ~ x + (1|g)", "exactly"},
-           {"x ~ log(y) + (1|g)", "data row 1 has 0"},
+           {"x ~ log(y) + (1|g)", "data row 1 (line 2) has 0"},
            {"y ~ scale(one) + (1|g)", "constant"},
            {"y ~ twise + (1|g)", "Did you mean 'twice'"},
            {"y ~ factor(x)*factor(z)*a + (1|g)", "only 60 observations"},
@@ -137,12 +137,25 @@ TEST(Formula, FaultsAreShownWithTheirPosition) {
            {"y ~ x:(1|g)", "interaction"},
            {"y ~ y + (1|g)", "response"},
            {"y ~ . + (1|g)", "name them"},
-           {"y ~ " + std::string(40, '(') + "x", "nested at most"},
+           {"y ~ " + std::string(33, '(') + "x", "nested at most"},
            {"y ~ a*b*c*d*e*f*g*h*i*j*k + (1|u)", "too many terms"},
            {std::string(70'000, 'y'), "longer"}}) {
     const std::string& text = formula;
     EXPECT_TRUE(contains(refusal([&] { parse_formula(text); }), message)) << text.substr(0, 50);
   }
+}
+
+TEST(Formula, ParenthesesMayBeAsDeepAsTheLimit) {
+  EXPECT_EQ(
+      parse_formula("y ~ " + std::string(32, '(') + "x" + std::string(32, ')') + " + (1|g)").terms.size(), 1);
+}
+
+// The expected order is that of R's sort in an English locale.
+TEST(Categories, AccentsAndCaseOnlyBreakTies) {
+  EXPECT_EQ(
+      sorted_categories(
+          {"Zambia", "Éire", "Estonia", "Egypt", "Østfold", "Oslo", "Peru", "éte", "Ete", "ete"}, false),
+      (Names{"Egypt", "Éire", "Estonia", "ete", "Ete", "éte", "Oslo", "Østfold", "Peru", "Zambia"}));
 }
 
 TEST(Categories, ResponsesAreOrderedOrTheOrderIsAskedFor) {

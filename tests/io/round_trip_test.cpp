@@ -1,5 +1,5 @@
 // Random tables, written in random dialects and read back in chunks of random size.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <rapidcheck.h>
 
 #include <algorithm>

@@ -37,6 +37,19 @@ TEST_F(Spool, ADamagedCheckpointIsIgnored) {
   EXPECT_FALSE(io::open_spool(folder / "task")->restore());
 }
 
+TEST_F(Spool, ACheckpointWhoseLogIsDamagedIsIgnored) {
+  io::File::open_for_update(folder / "task.draws").write_at(23, std::as_bytes(std::span("S", 1)));
+  EXPECT_FALSE(io::open_spool(folder / "task")->restore());
+}
+
+TEST_F(Spool, DamageDuringTheRunIsFoundBeforeTheLogIsUsed) {
+  const auto second = io::open_spool(folder / "task");
+  ASSERT_TRUE(second->restore());
+  io::File::open_for_update(folder / "task.draws").write_at(23, std::as_bytes(std::span("S", 1)));
+  Vector values(1);
+  EXPECT_THROW(second->draws().read(0, values), std::runtime_error);
+}
+
 TEST_F(Spool, ACheckpointWhoseLogIsShortIsIgnored) {
   resize_file(folder / "task.draws", 16);
   EXPECT_FALSE(io::open_spool(folder / "task")->restore());

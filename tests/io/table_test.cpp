@@ -1,5 +1,5 @@
 // Tables as people save them give the clean table, or a message that names the cause.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 
@@ -29,12 +29,6 @@ void expect_clean(const std::string& text, const io::TableOptions& options = {})
 }
 
 std::string clean() { return "user,x,y\n007,1,1234.5\n7,0,-0.25\nZoë,1,3\n"; }
-
-std::string replaced(std::string text, const std::string& from, const std::string& to) {
-  for (std::size_t at = 0; (at = text.find(from, at)) != std::string::npos; at += to.size())
-    text.replace(at, from.size(), to);
-  return text;
-}
 
 TEST(Table, EncodingsAndLineEnds) {
   const std::string latin = replaced(clean(), "ë", "\xEB");
@@ -102,6 +96,23 @@ TEST(Table, HeadersTitlesAndRowNames) {
   for (const std::string& text : {body, replaced(body, ",", "::"), "My own rating data\n" + body,
                                   replaced(body, "\n", ",99\n"), clean()}) {
     expect_clean(text, {.columns = {"user", "x", "y"}});
+  }
+}
+
+TEST(Table, AThousandLinesMayStandAboveTheHeader) {
+  std::string titles;
+  for (int line = 0; line < 1000; ++line) titles += "title\n";
+  EXPECT_EQ(read(titles + clean()).rows, 3);
+  EXPECT_TRUE(contains(refusal([&] { read("title\n" + titles + clean()); }), "no column"));
+}
+
+TEST(Table, RowsKnowTheirLines) {
+  const std::string text = "title\nuser,x,y\na,1,1\n\n\"b\nc\",1,1\n# note\nd,1,1\nuser,x,y\ne,1,1\nf,1,1";
+  for (const std::size_t bytes : {1, 9, 1000}) {
+    const Table table = read(text, {}, {.chunk_bytes = bytes});
+    const std::array lines{3, 5, 8, 10, 11};
+    for (std::size_t row = 0; row < lines.size(); ++row)
+      EXPECT_EQ(table.place(row), fmt::format("data row {} (line {})", row + 1, lines[row]));
   }
 }
 

@@ -3,8 +3,9 @@
 
 #include "kernels/dense.h"
 #include "kernels/levels.h"
+#include "kernels/random.h"
 #include "kernels/subset_sweeps.h"
-#include "tests/support/support.h"
+#include "tests/support/kernel_support.h"
 
 namespace crosshatch::testing {
 namespace {

@@ -6,11 +6,12 @@
 #include <cmath>
 #include <numbers>
 
-#include "engine/analysis/diagnostics.h"
-#include "tests/support/support.h"
+#include "tests/support/kernel_support.h"
 
 namespace crosshatch::testing {
 namespace {
+
+double normal_probability(double x) { return std::erfc(-x / std::numbers::sqrt2) / 2; }
 
 constexpr Stream kStream{0x123456789ABCDEF, 7, 3, 16, 99, 5};
 

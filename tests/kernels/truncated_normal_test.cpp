@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "tests/support/support.h"
+#include "tests/support/kernel_support.h"
 
 namespace crosshatch::testing {
 namespace {

@@ -1,13 +1,10 @@
 #include "tests/support/support.h"
 
-#include <cmath>
 #include <cstdlib>
-#include <numeric>
 
 #include "crosshatch/input_error.h"
 #include "engine/schedule/scheduler.h"
 #include "io/table/reader.h"
-#include "kernels/instruction_set.h"
 
 namespace crosshatch::testing {
 namespace {
@@ -31,17 +28,12 @@ std::string refusal(const std::function<void()>& action) {
   return ::testing::AssertionFailure() << "\"" << text << "\" lacks \"" << part << "\"";
 }
 
-void on_every_instruction_set(const std::function<void()>& check) {
-  const Names names = kernels::available_instruction_sets();
-  for (const std::string& name : names) {
-    SCOPED_TRACE(name);
-    ASSERT_TRUE(kernels::select_instruction_set(name));
-    check();
-  }
-  kernels::select_instruction_set(names.front());
-}
-
 io::Path data_file(const std::string& name) { return io::Path(CROSSHATCH_DATA_DIR) / name; }
+
+bool may_skip_reference_data() {
+  const char* in_ci = std::getenv("CI");
+  return !exists(data_file("")) && (in_ci == nullptr || std::string_view(in_ci) != "true");
+}
 
 Table parse_table(const std::string& csv, const ModelOptions& model) {
   return io::read_table(io::memory_source(csv), required_columns(parse_formula(model.formula), model.family))
@@ -90,14 +82,6 @@ Summary fit_scenario(const Scenario& scenario, const std::vector<MethodPlan>& me
   std::vector<Fitted> results;
   for (const MethodPlan& method : methods) results.push_back(output.result(method.name).fitted);
   return summarise(results);
-}
-
-double uniformity_score(const std::vector<int>& counts) {
-  const auto freedom = static_cast<double>(counts.size() - 1);
-  const double expected = std::accumulate(counts.begin(), counts.end(), 0.0) / (freedom + 1);
-  double statistic = 0;
-  for (const int count : counts) statistic += std::pow(count - expected, 2) / expected;
-  return (std::cbrt(statistic / freedom) - 1 + 2 / (9 * freedom)) / std::sqrt(2 / (9 * freedom));
 }
 
 }  // namespace crosshatch::testing

@@ -9,6 +9,7 @@
 #include "engine/schedule/memory_output.h"
 #include "engine/simulation/simulation.h"
 #include "io/system/file.h"
+#include "tests/support/kernel_support.h"
 
 namespace crosshatch::testing {
 
@@ -16,11 +17,10 @@ namespace crosshatch::testing {
 std::string refusal(const std::function<void()>& action);
 ::testing::AssertionResult contains(const std::string& text, const std::string& part);
 
-/// Runs `check` once on each instruction set that the machine has.
-void on_every_instruction_set(const std::function<void()>& check);
-
 /// A file of the optional data folder.
 io::Path data_file(const std::string& name);
+/// Whether that folder is absent, outside CI. In CI a test goes on without it, and fails.
+bool may_skip_reference_data();
 
 Table parse_table(const std::string& csv, const ModelOptions& model);
 Vector numbers_of(const Table& table, const std::string& column);
@@ -34,8 +34,5 @@ Plan plan_of(const ModelOptions& model, const std::string& method, const MethodO
 /// Fits one simulated data set with these methods.
 Summary fit_scenario(const Scenario& scenario, const std::vector<MethodPlan>& methods,
                      const std::string& prior = "default");
-
-/// Pearson's statistic for equal expected counts, as a standard normal score (Wilson and Hilferty).
-double uniformity_score(const std::vector<int>& counts);
 
 }  // namespace crosshatch::testing

@@ -10,10 +10,12 @@ import unittest
 from pathlib import Path
 
 import h5py
+import numpy
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("CROSSHATCH_BUILD_DIR", ROOT / "build"))
 DATA = Path(os.environ.get("CROSSHATCH_DATA_DIR", ROOT.parent / "shared/data"))
+RELEASED = ROOT / "tests/released"
 SANITIZED = bool(os.environ.get("CROSSHATCH_SANITIZE"))
 PROGRAM = BUILD / "crosshatch"
 FORMULA = "y ~ x1 + x2 + (1|row) + (1|col)"
@@ -22,6 +24,28 @@ SHORT = ["--warmup", 40, "--draws", 60, "--thin", 1, "--batch-rows", 30, "--batc
 
 def rows_of(text):
     return list(csv.DictReader(text.splitlines(keepends=True)))
+
+
+def column(rows, name):
+    return numpy.array([float(row[name]) for row in rows])
+
+
+def write(name, **columns):
+    lines = [",".join(columns), *(",".join(map(str, row)) for row in zip(*columns.values()))]
+    Path(name).write_text("\n".join(lines) + "\n")
+    return name
+
+
+def zero_block(path, offset):
+    with open(path, "r+b") as file:
+        size = len(file.read()[offset:offset + 4096])
+        file.seek(offset)
+        file.write(bytes(size))
+
+
+def needs_data(test):
+    """Without the reference data a test is skipped, except in CI, where it then fails."""
+    return unittest.skipUnless(DATA.exists() or os.environ.get("CI") == "true", "needs CROSSHATCH_DATA_DIR")(test)
 
 
 def numbers_in(folder):
@@ -59,6 +83,12 @@ class ProgramTest(unittest.TestCase):
         message = self.call(*words, status=status, **options).stderr
         self.assertIn(cause, message)
         self.assertNotIn("HDF5-DIAG", message)
+
+    def traced(self, options, *words):
+        """Runs the program under strace, whose log goes to trace.txt. LeakSanitizer cannot work under it."""
+        command = ["strace", "-f", "-y", "-o", "trace.txt", *options, PROGRAM, *words]
+        return subprocess.run([str(word) for word in command], capture_output=True, text=True,
+                              env={**os.environ, "ASAN_OPTIONS": "detect_leaks=0"})
 
     def start(self, *words):
         process = subprocess.Popen([str(word) for word in [PROGRAM, *words]], stdout=subprocess.DEVNULL,

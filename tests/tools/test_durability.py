@@ -1,9 +1,7 @@
-"""Kills, interrupts, failed writes, rival processes and damaged files."""
+"""Kills, interrupts and rival processes."""
 
-import json
 import os
 import random
-import resource
 import shutil
 import signal
 import subprocess
@@ -11,11 +9,8 @@ import time
 from pathlib import Path
 
 import h5py
-from program import FORMULA, SHORT, ProgramTest
-
-
-def file_size_limit(size):
-    return {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))}
+import numpy
+from program import SHORT, ProgramTest, zero_block
 
 
 class Interruptions(ProgramTest):
@@ -48,12 +43,15 @@ class Interruptions(ProgramTest):
 
     def test_a_fit_resumes_from_its_checkpoints_after_signals_and_kills(self):
         fit = ["fit", *self.small_table(), "-m", "collapsed,psgld", "--chains", 2, "--draws", 300, "--thin", 300,
-               "--batch-rows", 50, "--batch-cols", 50, "--threads", 2, "-o"]
+               "--batch-rows", 50, "--batch-cols", 50, "--warmup", 300, "--threads", 2, "-o"]
         self.call(*fit, "whole")
         process = self.start(*fit, "my run")
         self.wait_for("my run/*.checkpoint", process)
         process.kill()
         process.wait()
+        checkpoint = min(Path("my run").glob("*.checkpoint"))
+        method, chain, _ = checkpoint.name.split(".")
+        first_time = numpy.fromfile(checkpoint.with_suffix(".draws"), count=1)[0]
         for stop in (signal.SIGINT, signal.SIGTERM):
             process = self.start("resume", "my run")
             time.sleep(0.4)
@@ -66,6 +64,21 @@ class Interruptions(ProgramTest):
         self.refused("has changed", "resume", "my run")
         self.call("resume", "my run", "--table", "moved.csv")
         self.assert_same_run("whole", "my run")
+        # Starting again would make the same draws, but not at the same moments.
+        with h5py.File(f"my run/{method}.h5") as file:
+            self.assertEqual(file["warmup_sample_stats/elapsed"][int(chain[6:]), 0], first_time)
+
+    def test_a_damaged_log_does_not_change_a_resumed_run(self):
+        fit = ["fit", *self.small_table(), "--draws", 400, "--thin", 300, "--effect-draws", 400, "-o"]
+        self.call(*fit, "whole")
+        for ending in ("draws", "effects"):
+            process = self.start(*fit, ending)
+            self.wait_for(f"{ending}/*.checkpoint", process)
+            process.kill()
+            process.wait()
+            zero_block(f"{ending}/collapsed.chain-0.{ending}", 0)
+            self.call("resume", ending)
+            self.assert_same_run("whole", ending)
 
     def test_two_processes_cannot_write_one_run(self):
         fit = ["fit", *self.small_table(), "--thin", 1000000, "-o", "run"]
@@ -75,56 +88,3 @@ class Interruptions(ProgramTest):
         shard = ["sweep", "small", "--replications", 1, "--thin", 1000000, "--shard", "0/1", "-o", "sweep"]
         self.wait_for("sweep/rep-0001", self.start(*shard))
         self.assertIn("Another process was running 1", self.call(*shard).stderr)
-
-
-class Files(ProgramTest):
-    def test_a_failed_write_is_an_error_and_the_run_can_be_finished(self):
-        fit = ["fit", *self.small_table(), "-m", "mom,collapsed", "-o"]
-        self.call(*fit, "whole")
-        size = Path("whole/collapsed.h5").stat().st_size
-        for limit in (30_000, size // 2, size - 10):
-            self.refused("cannot write", *fit, "run", "--overwrite", status=1, **file_size_limit(limit))
-            self.assertEqual(list(self.json("summary", "run")["methods"]), ["mom"])
-            self.call("resume", "run")
-            self.assert_same_run("whole", "run")
-        self.refused("No space left", "simulate", "small", "-o", "/dev/full", status=1)
-
-    def test_an_unwritable_output_is_found_before_sampling(self):
-        endless = ["fit", *self.small_table(), "--thin", 1000000, "-o"]
-        self.refused("cannot create", *endless, "small.csv/run", status=1)
-        self.refused("cannot write", *endless, "run", status=1, **file_size_limit(10))
-
-    def test_overwrite_removes_only_what_crosshatch_wrote(self):
-        self.call("sweep", "small", "--replications", 2, "-m", "collapsed,mom", "-o", "run")
-        mine = [Path("run/notes.txt"), Path("run/rep-0001/mine.h5"), Path("run/gibbs.h5")]
-        for path in mine:
-            path.write_text("mine")
-        fit = ["fit", *self.small_table(), "-o", "run"]
-        self.refused("--overwrite", *fit)
-        self.refused("no column", "fit", "small.csv", "-f", "z ~ (1|row)", "-o", "run", "--overwrite")
-        self.refused("in the way", *fit, "-m", "gibbs", "--overwrite")
-        self.assertEqual(self.json("summary", "run")["replications"], 2)
-        self.call(*fit, "--overwrite")
-        self.assertEqual({path for path in Path("run").rglob("*") if path.is_file()},
-                         {*mine, Path("run/.lock"), Path("run/run.json"), Path("run/collapsed.h5")})
-
-    def test_damaged_foreign_and_newer_results_get_plain_messages(self):
-        self.call("fit", *self.small_table(), "-o", "run")
-        result, manifest = Path("run/collapsed.h5"), Path("run/run.json")
-        whole = result.read_bytes()
-        with h5py.File(result) as file:
-            offset = file["posterior/b"].id.get_chunk_info(0).byte_offset
-        for contents in (whole[:len(whole) // 2], b"", b"text", whole[:offset] + b"flip" + whole[offset + 4:]):
-            result.write_bytes(contents)
-            self.refused("truncated, damaged", "summary", "run")
-        h5py.File(result, "w").close()
-        self.refused("not a Crosshatch result", "summary", "run")
-        result.write_bytes(whole)
-        with h5py.File(result, "a") as file:
-            file.attrs["format_version"] = 99
-        self.refused("newer Crosshatch", "effects", "run")
-        manifest.write_text(json.dumps({**json.loads(manifest.read_text()), "format_version": 99}))
-        self.refused("newer Crosshatch", "resume", "run")
-        manifest.write_text("{}")
-        self.refused("not from Crosshatch", "fit", "small.csv", "-f", FORMULA, "-o", "run", "--overwrite")
-        self.refused("no run.json", "summary", ".")

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy
 import xarray
-from program import FORMULA, PROGRAM, SHORT, ProgramTest, rows_of
+from program import FORMULA, PROGRAM, SANITIZED, SHORT, ProgramTest, rows_of
 
 FIGURES = ["mean", "sd", "q2.5", "q50", "q97.5", "rhat", "ess_bulk", "ess_tail", "mcse_mean", "w2",
            "w2_barycenter", "w2_chains"]
@@ -95,6 +95,54 @@ class Results(ProgramTest):
         self.assertAlmostEqual(figures["w2_runs"]["max"], max(distance(run, exact) for run in runs), 12)
         self.call("fit", "small.csv", "-f", "y ~ (1|row)", "--draws", 9, "-o", "other")
         self.refused("different parameters", "compare", "p1", "other")
+
+    def test_compare_says_how_runs_differ(self):
+        self.small_table()
+        header, *lines = Path("small.csv").read_text().splitlines()
+        Path("t.csv").write_text("\n".join([header + ",z", *(f"{line},{i % 7}" for i, line in enumerate(lines))]))
+
+        def fit(*options, table="t.csv", formula=FORMULA):
+            self.call("fit", table, "-f", formula, "--draws", 20, *options, "-o", "other", "--overwrite")
+
+        self.call("fit", "t.csv", "-f", FORMULA, "--draws", 20, "-o", "first")
+        fit("--seed", 2)
+        self.assertNotIn("first run", self.call("compare", "first", "other").stderr)
+        for cause, options, changes in (
+            ("another table", [], {"table": "small.csv"}),
+            ("other rows", ["--min-count", "row=55"], {}),
+            ("other offsets", [], {"formula": FORMULA + " + offset(z)"}),
+            ("another prior", ["--prior", "paper"], {}),
+            ("InvGamma(2, 0.5) for sigma2[row]", ["--variance-prior", "row=2,0.5"], {}),
+        ):
+            fit(*options, **changes)
+            self.assertIn(cause, " ".join(self.json("compare", "first", "other")["warnings"]))
+        self.call("report", "other")
+        self.assertIn("prior: default, but InvGamma(2, 0.5) for sigma2[row]", Path("other/report.html").read_text())
+        fit(formula="z" + FORMULA[1:])
+        self.refused("models z", "compare", "first", "other")
+
+    def test_kept_effects_are_spread_over_the_run(self):
+        table = self.small_table("--scale", 0.05)
+        self.call("fit", *table, "--draws", 1000, "--effect-draws", 1000, "-o", "all")
+        self.call("fit", *table, "--draws", 1000, "--effect-draws", 600, "-o", "some")
+        every, some = (xarray.load_dataset(f"{run}/collapsed.h5", group="effects", engine="h5netcdf").effect
+                       for run in ("all", "some"))
+        self.assertEqual((some.sizes["draw"], set(numpy.diff(some.draw)), some.draw[-1]), (600, {1, 2}, 999))
+        self.assertTrue(some.equals(every.sel(draw=some.draw)))
+
+    def test_a_short_method_does_not_wait_for_a_long_one(self):
+        self.wait_for("run/collapsed.h5", self.start("fit", *self.small_table(), "-m", "psgld,collapsed", "--draws", 99,
+                                                     "--inner-sweeps", 20000, "--threads", 1, "-o", "run"))
+        self.assertEqual(list(self.json("summary", "run")["methods"]), ["collapsed"])
+
+    def test_threads_that_cannot_start_are_done_without(self):
+        fit = ["fit", *self.small_table(), "--chains", 16, "--draws", 100, "--threads", 4, "-o"]
+        self.call(*fit, "whole")
+        for first in (1, 2, 3):
+            result = self.traced(["-e", f"inject=clone,clone3:error=EAGAIN:when={first + SANITIZED}+"], *fit, first)
+            self.assertEqual(result.returncode, 0, result.stderr)
+            self.assertIn("INJECTED", Path("trace.txt").read_text())
+            self.assert_same_run("whole", str(first))
 
     def test_a_diverging_method_fails_and_the_others_are_kept(self):
         result = self.call("fit", *self.small_table(), "-m", "psgld,collapsed", "--step-size", 10, "-o", "run",

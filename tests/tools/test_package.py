@@ -4,7 +4,7 @@ import os
 import shutil
 from pathlib import Path
 
-from program import BUILD, FORMULA, ROOT, ProgramTest
+from program import BUILD, FORMULA, RELEASED, ROOT, ProgramTest
 
 CONSUMER = ROOT / "tests/package/consumer"
 
@@ -30,6 +30,20 @@ class Package(ProgramTest):
         self.shell(program, "simulate", "small", "-o", "small.csv", env={})
         self.assertIn("sigma2[row]", self.shell(program, "fit", "small.csv", "-f", FORMULA, env={}).stdout)
         self.run_example(f"-DCMAKE_PREFIX_PATH={prefix}")
+
+    def test_a_program_for_the_first_release_builds_and_runs(self):
+        self.shell("cmake", "--install", BUILD, "--prefix", "prefix")
+        self.shell("cmake", "-S", RELEASED / "0.1", "-B", "old", f"-DCMAKE_PREFIX_PATH={Path('prefix').resolve()}")
+        self.shell("cmake", "--build", "old", "--parallel", os.cpu_count())
+        for program in ("old/rebuilt", "old/not_rebuilt"):
+            self.assertEqual("crosshatch " + self.shell(program).stdout, self.call("--version").stdout)
+            self.assertIn("[libcrosshatch.so.0.1]", self.shell("readelf", "-d", program).stdout)
+
+    def test_the_build_script_makes_all_that_is_installed(self):
+        Path("cmake").write_text('#!/bin/sh\necho "$@"\n')
+        Path("cmake").chmod(0o755)
+        words = self.shell(ROOT / "tools/build.sh", env={**os.environ, "PATH": f"{os.getcwd()}:{os.environ['PATH']}"})
+        self.assertLessEqual({"crosshatch", "crosshatch_program"}, set(words.stdout.split()))
 
     def test_fetch_content_from_a_git_url(self):
         for part in ("engine", "kernels"):

@@ -5,15 +5,9 @@ import re
 from pathlib import Path
 
 import numpy
-from program import ProgramTest, rows_of
+from program import ProgramTest, column, rows_of, write
 
 MODEL = "y ~ x + (1|u) + (1|i)"
-
-
-def write(name, **columns):
-    lines = [",".join(columns), *(",".join(map(str, row)) for row in zip(*columns.values()))]
-    Path(name).write_text("\n".join(lines) + "\n")
-    return name
 
 
 class World:
@@ -31,10 +25,6 @@ class World:
         x = self.random.normal(size=count)
         return {"y": 0.3 + 0.5 * x + self.users[u] + self.items[i] + self.random.normal(size=count),
                 "x": x, "u": u, "i": i}
-
-
-def column(rows, name):
-    return numpy.array([float(row[name]) for row in rows])
 
 
 class Predictions(ProgramTest):

@@ -1,15 +1,14 @@
 """Real data, against fits by JAGS, lme4, glmmTMB, ordinal and NumPy."""
 
 import json
-import unittest
 from pathlib import Path
 
-from program import DATA, ProgramTest, rows_of
+from program import DATA, ProgramTest, needs_data, rows_of
 
 INSTEVAL = DATA / "insteval.csv"
 
 
-@unittest.skipUnless(INSTEVAL.exists(), "needs CROSSHATCH_DATA_DIR")
+@needs_data
 class References(ProgramTest):
     def against(self, entry, command, method, *options, table=INSTEVAL):
         """Each parameter's name, our figures and the reference's."""
@@ -37,6 +36,9 @@ class References(ProgramTest):
         for name, ours, theirs in self.against("reml_three_factors", "fit", "collapsed"):
             if "se" in theirs:
                 self.assertAlmostEqual(ours["mean"], theirs["estimate"], delta=0.2 * theirs["se"], msg=name)
+            else:
+                # REML's estimate is a mode, which lies below the median of a variance with few levels.
+                self.assertAlmostEqual(ours["q50"], theirs["estimate"], delta=0.3 * ours["sd"], msg=name)
             self.assert_converged(ours, 1000)
 
     def test_reml_matches_lme4(self):
@@ -46,6 +48,14 @@ class References(ProgramTest):
                 self.assertAlmostEqual(ours["estimate"], theirs["estimate"], delta=tolerance, msg=name)
                 if "se" in theirs:
                     self.assertAlmostEqual(ours["se"], theirs["se"], delta=0.01 * theirs["se"], msg=name)
+
+    def test_clean_data_raise_no_warning(self):
+        for table, formula in ((INSTEVAL, "y ~ factor(studage) + service*lectage + (1|s) + (1|d) + (1|dept)"),
+                               ("sleepstudy.csv", "Reaction ~ Days + (1|Subject)"),
+                               ("cbpp.csv", "incidence ~ factor(period) + size + (1|herd)"),
+                               ("salamanders.csv", "count ~ mined + cover + DOP + Wtemp + DOY + (1|site) + (1|spp)"),
+                               ("ml-latest-small/ratings.csv", "rating ~ timestamp + (1|userId) + (1|movieId)")):
+            self.assertEqual(self.json("fit", DATA / table, "-f", formula)["warnings"], [], table)
 
     def test_mom_matches_to_five_digits(self):
         for name, ours, theirs in self.against("mom", "estimate", "mom"):

@@ -65,8 +65,12 @@ class Sweeps(ProgramTest):
             words = [PROGRAM, "sweep", "missing-90", "-m", "collapsed,mom", "--replications", str(replications),
                      "--draws", "100", "--threads", "2"]
             # A child starts with its parent's peak, so a small process has to stand between.
-            measure = "import os, sys; print(os.wait4(os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]), 0)[2][2])"
-            return int(self.shell(sys.executable, "-c", measure, *words).stdout.split()[-1])
+            measure = "import os, sys; _, status, use = os.wait4(os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]), 0)"
+            output = self.shell(sys.executable, "-c", measure + "; print(status, use.ru_maxrss)", *words).stdout
+            self.assertIn(f"{replications} of {replications} replications complete", output)
+            status, kilobytes = map(int, output.split()[-2:])
+            self.assertEqual(status, 0)
+            return kilobytes
 
         if not SANITIZED:  # whose allocators hold freed memory back
             self.assertLess(peak(100), 1.3 * peak(10))
@@ -104,11 +108,29 @@ class Shards(ProgramTest):
         self.call("resume", "run", "--threads", 3)
         self.assert_same_run("whole", "run")
 
+    def test_part_of_a_job_array_can_be_submitted_again(self):
+        def submit(folder, indices, step, started):
+            for index in started:
+                values = {"ID": index, "MIN": indices[0], "MAX": indices[-1], "COUNT": len(indices), "STEP": step}
+                variables = {f"SLURM_ARRAY_TASK_{name}": str(value) for name, value in values.items()}
+                self.call(*SWEEP, "--shard", "auto", "-o", folder, env={**os.environ, **variables})
+
+        for folder, lost, step in (("a", [2, 4], 1), ("b", [2, 4], 2), ("c", [0, 1, 4], 1), ("d", [3], 1)):
+            submit(folder, range(5), 1, set(range(5)) - set(lost))
+            self.assertEqual(self.json("summary", folder)["replications"], 5 - len(lost))
+            submit(folder, lost, step, lost)
+            self.assertEqual(self.json("summary", folder)["replications"], 5)
+            self.assert_same_run("whole", folder)
+
     def test_auto_reads_each_launchers_variables(self):
         array = {"SLURM_ARRAY_TASK_ID": "2", "SLURM_ARRAY_TASK_MIN": "1", "SLURM_ARRAY_TASK_COUNT": "2"}
         for number, (variables, share) in enumerate([
             ({"PMI_RANK": "1", "PMI_SIZE": "3"}, [2, 5]),
-            ({"SLURM_PROCID": "0", "SLURM_NTASKS": "4"}, [1, 5]),
+            ({"SLURM_PROCID": "0", "SLURM_NTASKS": "4", "SLURM_STEP_NUM_TASKS": "4"}, [1, 5]),
+            ({"SLURM_PROCID": "0", "SLURM_NTASKS": "4", "SLURM_STEP_ID": "0"}, [1, 5]),
+            # A batch script without srun is the job's only process.
+            ({"SLURM_PROCID": "0", "SLURM_NTASKS": "4"}, [1, 2, 3, 4, 5]),
+            ({**array, "SLURM_PROCID": "0", "SLURM_NTASKS": "4"}, [2, 4]),
             (array, [2, 4]),
             ({**array, "SLURM_PROCID": "1", "SLURM_NTASKS": "2"}, [4]),
         ]):

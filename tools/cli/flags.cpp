@@ -65,6 +65,11 @@ void add_seed(Command& command, std::uint64_t& seed) {
   command.count("--seed", seed, 0, UINT64_MAX, "Seed of all random numbers (default 1)");
 }
 
+void add_raw_labels(Command& command, bool& raw) {
+  command.flag("--raw-labels", raw,
+               "Write labels unchanged, even those that a spreadsheet or a terminal would run");
+}
+
 void add_instruction_set(Command& command) {
   command.add({"--instruction-set", "NAME", "avx512, avx2, neon or scalar (default: the best available)",
                [](const std::string& name) {
@@ -82,7 +87,8 @@ void add_table_options(Command& command, io::TableOptions& options) {
   command.choice("--quoting", {"doubled", "backslash", "none"}, options.quoting,
                  "How a quote is written inside quotes");
   command.list("--missing", "A,B,...", options.missing,
-               "Words for a missing value (default NA,NaN,NULL,#N/A,.)");
+               "Words for a missing value (default NA,NaN,NULL,#N/A,.,\\N,<NA>)");
+  command.text("--encoding", "NAME", options.encoding, "Such as cp1251 or shift_jis; iconv -l lists them");
   command.text("--member", "NAME", options.member, "The file to read from a zip archive");
 }
 
@@ -93,7 +99,8 @@ void add_model(Command& command, io::TableInput& table, ModelOptions& model) {
                Option::kRequired);
   command.add({"--family", "NAME", "gaussian (default), probit or ordinal",
                [&model](const std::string& name) { model.family = parse_family(name); }});
-  command.list("--categories", "A,B,...", model.categories, "The response's categories, lowest first");
+  command.list("--categories", "A,B,...", model.categories,
+               "The response's categories, lowest first; quote any that has a comma");
   command.add({"--min-count", "GROUP=N", "Drop levels with fewer than N rows; may be repeated",
                [&model](const std::string& text) {
                  for (const std::string& item : split(text)) {
@@ -109,12 +116,12 @@ void Messages::add_to(Command& command) {
 }
 
 void Messages::note(std::string_view text) const {
-  if (!quiet) std::fputs(fmt::format("{}\n", text).c_str(), stderr);
+  if (!quiet) std::fputs(fmt::format("{}\n", visible(text)).c_str(), stderr);
 }
 
 void Messages::warn(const Names& warnings) {
   for (const std::string& warning : warnings)
-    std::fputs(fmt::format("Warning: {}\n", warning).c_str(), stderr);
+    std::fputs(fmt::format("Warning: {}\n", visible(warning)).c_str(), stderr);
 }
 
 void Printing::add_to(Command& command) {
@@ -142,12 +149,13 @@ void ResultFlags::add_to(Command& command) {
   command.number("--level", level, "The intervals' probability (default 0.95)");
   command.text("-o,--output", "FILE", path, "The file to write (default: standard output)");
   command.flag("--overwrite", overwrite, "Replace the file if it exists");
+  add_raw_labels(command, raw_labels);
   Messages::add_to(command);
 }
 
-FittedModel ResultFlags::read(const std::string& folder, bool with_effect_draws) const {
+FittedModel ResultFlags::read(const io::RunFolder& run, bool with_effect_draws) const {
   if (!(level > 0 && level < 1)) refuse("--level must be between 0 and 1, such as 0.9.");
-  return io::read_model(io::RunFolder::open(folder), method, with_effect_draws);
+  return io::read_model(run, method, with_effect_draws);
 }
 
 void SamplingFlags::add_to(Command& command) {

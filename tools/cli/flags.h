@@ -3,7 +3,7 @@
 
 #include "engine/analysis/prediction.h"
 #include "engine/analysis/summary.h"
-#include "io/run/manifest.h"
+#include "io/run/run_folder.h"
 #include "tools/cli/command.h"
 
 namespace crosshatch::cli {
@@ -13,6 +13,7 @@ void add_seed(Command& command, std::uint64_t& seed);
 void add_table_options(Command& command, io::TableOptions& options);
 /// TABLE, --formula, --family and what goes with them.
 void add_model(Command& command, io::TableInput& table, ModelOptions& model);
+void add_raw_labels(Command& command, bool& raw);
 void add_instruction_set(Command& command);
 
 /// Messages on standard error.
@@ -39,12 +40,13 @@ struct Printing : Messages {
 /// For commands that turn one method's effects into CSV.
 struct ResultFlags : Messages {
   void add_to(Command& command);
-  [[nodiscard]] FittedModel read(const std::string& folder, bool with_effect_draws) const;
+  [[nodiscard]] FittedModel read(const io::RunFolder& run, bool with_effect_draws) const;
 
   std::string method;
   double level = 0.95;
   std::string path;
   bool overwrite = false;
+  bool raw_labels = false;
 };
 
 struct SamplingFlags {

@@ -6,6 +6,7 @@
 #include <csignal>
 #include <cstdio>
 #include <mutex>
+#include <system_error>
 #include <thread>
 
 #include "engine/base/text.h"
@@ -35,13 +36,19 @@ void watch_for_interrupts() {
   sigaddset(&signals, SIGINT);
   sigaddset(&signals, SIGTERM);
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
-  std::thread([signals] {
+  const auto watch = [signals] {
     int received = 0;
     sigwait(&signals, &received);
     state().requested = true;
     if (state().resumable) std::this_thread::sleep_for(std::chrono::milliseconds(600));
     exit_interrupted();
-  }).detach();
+  };
+  try {
+    std::thread(watch).detach();
+  } catch (const std::system_error&) {
+    pthread_sigmask(SIG_UNBLOCK, &signals,
+                    nullptr);  // a signal then kills the process, which loses no result
+  }
 }
 
 void set_resumable_run(const std::filesystem::path& folder) {

@@ -5,6 +5,8 @@
 #include "engine/base/errors.h"
 #include "engine/base/memory.h"
 #include "engine/base/parallel.h"
+#include "io/system/file.h"
+#include "io/system/machine.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/interrupt.h"
 
@@ -85,7 +87,8 @@ int run(int argc, char** argv) {
   for (const auto& command : commands) {
     if (!app.got_subcommand(command->name)) continue;
     int status = 0;
-    with_threads(command->threads, [&] { status = command->run(); });
+    with_threads(command->threads > 0 ? command->threads : io::available_cores(),
+                 [&] { status = command->run(); });
     return status;
   }
   std::fputs(app.help().c_str(), stderr);
@@ -93,7 +96,7 @@ int run(int argc, char** argv) {
 }
 
 int complain(const char* message, int status) {
-  std::fprintf(stderr, "crosshatch: error: %s\n", message);
+  std::fprintf(stderr, "crosshatch: error: %s\n", visible(message).c_str());
   return status;
 }
 
@@ -103,6 +106,7 @@ int complain(const char* message, int status) {
 int main(int argc, char** argv) {
   using namespace crosshatch;
   try {
+    io::reserve_standard_streams();
     use_huge_pages_for_heap();
     cli::watch_for_interrupts();
     return cli::run(argc, argv);

@@ -19,17 +19,20 @@ std::optional<std::uint64_t> variable(const char* name) {
 
 /// MPI comes first, because under Slurm mpirun's processes inherit the batch script's rank of 0.
 std::optional<Shard> task_rank() {
-  constexpr std::array<std::array<const char*, 2>, 4> kLaunchers{
+  constexpr std::array<std::array<const char*, 2>, 3> kLaunchers{
       {{"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"},
        {"PMI_RANK", "PMI_SIZE"},
-       {"SLURM_PROCID", "SLURM_STEP_NUM_TASKS"},
-       {"SLURM_PROCID", "SLURM_NTASKS"}}};
+       {"SLURM_PROCID", "SLURM_STEP_NUM_TASKS"}}};
   for (const auto& [rank_name, size_name] : kLaunchers) {
     const auto rank = variable(rank_name);
     const auto size = variable(size_name);
     if (rank && size) return Shard{*rank, *size};
   }
-  return std::nullopt;
+  // A batch script has rank 0 and the job's number of tasks too, although it starts no other task.
+  const auto rank = variable("SLURM_PROCID");
+  const auto size = variable("SLURM_NTASKS");
+  if (rank && size && (*rank > 0 || std::getenv("SLURM_STEP_ID") != nullptr)) return Shard{*rank, *size};
+  return rank || size ? std::optional(Shard()) : std::nullopt;
 }
 
 std::optional<Shard> array_rank() {
@@ -39,8 +42,9 @@ std::optional<Shard> array_rank() {
   const std::uint64_t first = variable("SLURM_ARRAY_TASK_MIN").value_or(0);
   const std::uint64_t step = std::max<std::uint64_t>(1, variable("SLURM_ARRAY_TASK_STEP").value_or(1));
   const std::uint64_t last = first + (*count - 1) * step;
-  if (variable("SLURM_ARRAY_TASK_MAX").value_or(last) != last)
-    refuse("this job array's indices are not evenly spaced. Use --shard K/N.");
+  // Indices such as 3,7 are part of an earlier array, whose size is not known here.
+  if (variable("SLURM_ARRAY_TASK_MAX").value_or(last) != last || (step > 1 && first > 1))
+    return Shard{.takes_any = true};
   return Shard{(*id - first) / step, *count};
 }
 
@@ -53,6 +57,7 @@ Shard from_launcher() {
         "--shard K/N.");
   const Shard inner = task.value_or(Shard());
   const Shard outer = array.value_or(Shard());
+  if (outer.takes_any) return outer;
   return {outer.index * inner.count + inner.index, outer.count * inner.count};
 }
 

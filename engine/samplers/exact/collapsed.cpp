@@ -1,7 +1,7 @@
 // The collapsed Gibbs sampler of Papaspiliopoulos, Roberts and Zanella (2020), extended from the intercept to
 // all coefficients and to the variances: each factor's variance, the coefficients and its effects are drawn
 // in turn, the first two with those effects integrated out.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

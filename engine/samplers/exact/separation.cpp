@@ -40,18 +40,6 @@ class Scores {
   const LatentObservations& observations_;
 };
 
-/// Whether the scores rise, or fall, with the category. Ties are allowed, which covers a rare dummy whose
-/// rows all lie in one end category.
-bool is_ordered(const std::vector<Range>& ranges, double tolerance) {
-  bool rising = true;
-  bool falling = true;
-  for (std::size_t k = 1; k < ranges.size(); ++k) {
-    rising = rising && ranges[k - 1].most <= ranges[k].least + tolerance;
-    falling = falling && ranges[k].most <= ranges[k - 1].least + tolerance;
-  }
-  return rising || falling;
-}
-
 /// Gilbert's algorithm: walks towards the shortest vector in the hull of the differences between observations
 /// of adjacent categories. It separates them if any direction does.
 bool separates_jointly(const Scores& scores, std::size_t coefficients, int passes) {
@@ -78,22 +66,15 @@ bool separates_jointly(const Scores& scores, std::size_t coefficients, int passe
 }  // namespace
 
 Names separating_coefficients(const Store& store, const LatentObservations& observations) {
-  const std::size_t first = store.recipe.formula.intercept ? 1 : 0;
-  const std::size_t unreported = store.coefficients - store.parameters.coefficients.size();
-  const Scores scores(store, observations);
-  const Matrix to_columns = transpose(inverse(store.conditioning.basis));  // row j gives column j of X from W
-  Names all;
-  Names alone;
-  for (std::size_t j = first; j < store.coefficients; ++j) {
-    all.push_back(store.parameters.coefficients[j - unreported]);
-    const Vector direction(to_columns.row(j).begin(), to_columns.row(j).end());
-    if (is_ordered(scores.ranges(direction), 1e-8 * store.conditioning.column_spreads[j]))
-      alone.push_back(all.back());
-  }
-  if (!alone.empty() || all.size() < 2) return alone;
+  if (!observations.separating_columns.empty()) return observations.separating_columns;
+  Names all = store.parameters.coefficients;
+  std::erase(all, "(Intercept)");
+  if (all.size() < 2) return {};
   const double passes =
       std::clamp(2e7 / (store.observations() * static_cast<double>(all.size())), 10.0, 2000.0);
-  return separates_jointly(scores, store.coefficients, static_cast<int>(passes)) ? all : Names();
+  return separates_jointly(Scores(store, observations), store.coefficients, static_cast<int>(passes))
+             ? all
+             : Names();
 }
 
 }  // namespace crosshatch

@@ -8,6 +8,40 @@
 namespace crosshatch::cli {
 namespace {
 
+/// How a run's posterior is not the first run's, beyond the names of its parameters. Refuses another
+/// response.
+Names differences(const io::Manifest& first, const DataSummary& first_data, const io::RunFolder& run,
+                  const DataSummary& data) {
+  const Recipe& ours = *run.manifest().recipe;
+  const Recipe& theirs = *first.recipe;
+  const auto response = [](const Recipe& recipe) {
+    return fmt::format("{} ({}{}{})", recipe.formula.response.label(), family_name(recipe.family),
+                       recipe.response_categories.empty() ? "" : ": ", join(recipe.response_categories));
+  };
+  if (response(ours) != response(theirs)) {
+    refuse("'{}' models {}, but the first run models {}, so they cannot be compared.", run.path().string(),
+           response(ours), response(theirs));
+  }
+  Names found;
+  if (run.manifest().fingerprint != first.fingerprint) {
+    found.emplace_back("was fitted to another table than the first run");
+  } else if (data.observations != first_data.observations || data.levels != first_data.levels) {
+    found.push_back(
+        fmt::format("uses other rows or levels of the table than the first run: {} rows against {}",
+                    with_commas(data.observations), with_commas(first_data.observations)));
+  } else if (run.manifest().table.options != first.table.options) {
+    found.emplace_back("read the table with other options than the first run");
+  } else if (ours.codings != theirs.codings) {
+    found.emplace_back("codes or scales its covariates in another way than the first run");
+  }
+  if (ours.formula.offsets != theirs.formula.offsets)
+    found.emplace_back("has other offsets than the first run");
+  if (const PriorOptions& prior = run.manifest().plan.prior; prior != first.plan.prior)
+    found.push_back(fmt::format("has another prior than the first run: {}, against {}", describe(prior),
+                                describe(first.plan.prior)));
+  return found;
+}
+
 class CompareCommand final : public Command {
  public:
   CompareCommand()
@@ -40,16 +74,18 @@ class CompareCommand final : public Command {
       const std::string path = folder.path().string();
       if (folder.manifest().sweep) refuse("'{}' is a sweep, which can only be compared within itself.", path);
       const std::size_t before = results.size();
-      for (Fitted& result : io::read_replication(folder)) {
+      io::Replication stored = io::read_replication(folder);
+      if (!stored.damage.empty()) refuse("{} Use resume to make it again.", stored.damage.front());
+      for (Fitted& result : stored.results) {
         if (!result.has_draws()) continue;
         methods.push_back(result.method);
         results.push_back(std::move(result));
       }
-      if (results.size() == before) refuse("the run '{}' has no finished sampler.", path);
-      if (folder.manifest().fingerprint != first.fingerprint)
-        warnings.push_back(fmt::format("'{}' was fitted to another table than the first run.", path));
-      if (folder.manifest().plan.prior.name != first.plan.prior.name)
-        warnings.push_back(fmt::format("'{}' has another prior than the first run.", path));
+      if (results.size() == before || !folder.manifest().recipe)
+        refuse("the run '{}' has no finished sampler.", path);
+      for (const std::string& difference :
+           differences(first, results.front().data, folder, results.back().data))
+        warnings.push_back(fmt::format("'{}' {}.", path, difference));
     }
     const std::string exact = default_reference(methods);
     Summary summary = summarise(

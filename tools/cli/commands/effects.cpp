@@ -4,6 +4,7 @@
 #include "engine/analysis/diagnostics.h"
 #include "engine/base/errors.h"
 #include "io/run/run_reader.h"
+#include "io/run/safe_output.h"
 #include "io/table/csv.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/flags.h"
@@ -31,17 +32,19 @@ class EffectsCommand final : public Command {
   }
 
   int run() override {
-    const FittedModel model = result_.read(folder_, false);
+    const io::RunFolder run = io::RunFolder::open(folder_);
+    const FittedModel model = result_.read(run, false);
     Names groups;
     for (const FactorEffects& factor : model.effects) groups.push_back(factor.name);
     if (!group_.empty() && !find_name(groups, group_))
       refuse("there is no grouping factor {}. {}", in_quotes(group_), suggest(group_, groups));
-    io::TextOutput output(result_.path, result_.overwrite);
+    io::TextOutput output(io::safe_output(result_.path, run.manifest().inputs()), result_.overwrite);
     output.write("group,level,count,mean,sd,lower,upper\n");
     for (const FactorEffects& factor : model.effects) {
       if (!group_.empty() && factor.name != group_) continue;
       for (const Row& row : rows_of(factor)) {
-        std::string line = io::csv_text(factor.name) + ',' + io::csv_text(row.label);
+        std::string line =
+            io::csv_text(factor.name, result_.raw_labels) + ',' + io::csv_text(row.label, result_.raw_labels);
         for (const double figure : row.figures) io::append_number(figure, line += ',');
         output.write(line += '\n');
       }

@@ -1,8 +1,9 @@
 // crosshatch movielens: build Zhang and Li's predictors from a MovieLens download.
 #include "io/table/movielens.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include "io/run/safe_output.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/flags.h"
 
@@ -24,7 +25,7 @@ class MovieLensCommand final : public Command {
   }
 
   int run() override {
-    io::TextOutput output(path_, overwrite_);
+    io::TextOutput output(io::safe_output(path_, io::movielens_files(source_)), overwrite_);
     const io::MovieLensCounts counts = io::convert_movielens(source_, options_, output);
     output.finish();
     messages_.note(

@@ -1,8 +1,10 @@
 // crosshatch predict: predictions for the rows of a new table, as CSV.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <array>
 #include <cmath>
 
+#include "io/run/safe_output.h"
 #include "io/system/machine.h"
 #include "io/table/csv.h"
 #include "io/table/reader.h"
@@ -13,13 +15,16 @@ namespace crosshatch::cli {
 namespace {
 
 struct Tally {
-  std::uint64_t empty = 0;
+  std::uint64_t rows = 0;
+  std::array<std::uint64_t, 4> gaps{};  // by `Prediction::Gap`
+  std::array<std::uint64_t, 4> first_rows{};
   std::uint64_t observed = 0;
   double squared_error = 0;
   double covered = 0;
 
   void add(const Prediction& prediction) {
-    empty += std::isnan(prediction.mean) ? 1 : 0;
+    if (gaps[prediction.gap]++ == 0) first_rows[prediction.gap] = rows;
+    ++rows;
     if (std::isnan(prediction.observed)) return;
     ++observed;
     squared_error += std::pow(prediction.observed - prediction.mean, 2);
@@ -27,12 +32,12 @@ struct Tally {
   }
 };
 
-std::string header_for(const FittedModel& model) {
+std::string header_for(const FittedModel& model, bool raw) {
   std::string header = "mean,sd,lower,upper,linear_sd";
   for (const std::string& category : model.recipe.response_categories)
-    header.append(",").append(io::csv_text("p[" + category + "]"));
+    header.append(",").append(io::csv_text("p[" + category + "]", raw));
   for (const FactorEffects& factor : model.effects)
-    header.append(",").append(io::csv_text("new_" + factor.name));
+    header.append(",").append(io::csv_text("new_" + factor.name, raw));
   return header + "\n";
 }
 
@@ -63,13 +68,18 @@ class PredictCommand final : public Command {
   }
 
   int run() override {
-    const FittedModel model = result_.read(folder_, true);
-    const Table table = io::read_table(table_.path, required_columns(model.recipe), table_.options,
+    const io::RunFolder run = io::RunFolder::open(folder_);
+    const FittedModel model = result_.read(run, true);
+    const io::TableInput& fitted = run.manifest().table;
+    std::error_code absent;
+    const io::TableOptions reading = io::carried_over(
+        table_.options, fitted.options, std::filesystem::equivalent(table_.path, fitted.path, absent));
+    const Table table = io::read_table(table_.path, required_columns(model.recipe), reading,
                                        {.memory = io::available_memory(), .keep_empty_rows = true})
                             .table;
     const Predictor predictor(model, table, result_.level);
-    io::TextOutput output(result_.path, result_.overwrite);
-    output.write(header_for(model));
+    io::TextOutput output(io::safe_output(result_.path, {table_.path, fitted.path}), result_.overwrite);
+    output.write(header_for(model, result_.raw_labels));
     using Part = std::pair<std::vector<Prediction>, std::string>;
     Tally tally;
     const auto predict = [&](std::size_t batch, Part& part) {
@@ -81,10 +91,28 @@ class PredictCommand final : public Command {
       for (const Prediction& prediction : part.first) tally.add(prediction);
     });
     output.finish();
-    Messages::warn(table.warnings);
-    if (tally.empty > 0)
-      Messages::warn({fmt::format("Rows with a missing value get empty cells: {} of {}.",
-                                  with_commas(tally.empty), with_commas(table.rows))});
+    Messages::warn(predictor.rows().warnings());
+    const Names causes{"", "a missing value",
+                       "a category that the fit did not have, or a value with no logarithm,",
+                       "a combination of covariates that the fit could not estimate"};
+    for (std::size_t gap = 1; gap < causes.size(); ++gap) {
+      if (tally.gaps[gap] == 0) continue;
+      Messages::warn({fmt::format("Rows with {} get empty cells: {} of {}, first {}.", causes[gap],
+                                  with_commas(tally.gaps[gap]), with_commas(table.rows),
+                                  table.place(tally.first_rows[gap]))});
+    }
+    if (model.recipe.aliases.size() < model.fitted.data.aliased.size()) {
+      Messages::warn(
+          {fmt::format("The fit could not estimate {}, and a run of its format does not record which rows "
+                       "that affects. Their intervals are too narrow. Fit again to have them marked.",
+                       join_some(model.fitted.data.aliased))});
+    }
+    Names shares;
+    for (const NamedCount& factor : predictor.rows().new_levels())
+      shares.push_back(fmt::format("{} ({:.1f}%) for {}", with_commas(factor.count),
+                                   100 * static_cast<double>(factor.count) / std::max<double>(1, table.rows),
+                                   factor.name));
+    result_.note(fmt::format("Rows with a new level, of {}: {}", with_commas(table.rows), join(shares)));
     if (const auto count = static_cast<double>(tally.observed); count > 0) {
       result_.note(
           fmt::format("RMSE {:.6g}, coverage {:.4f} of the {:g}% intervals, over {} rows with a response",

@@ -1,5 +1,6 @@
 // crosshatch report: a run as one HTML file.
 #include "io/report/html_report.h"
+#include "io/run/safe_output.h"
 #include "io/system/text_output.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/flags.h"
@@ -25,10 +26,11 @@ class ReportCommand final : public Command {
     const io::RunFolder folder = io::RunFolder::open(folder_);
     const io::Report report = io::make_report(folder, reference_);
     const io::Path path = path_.empty() ? folder.report() : io::Path(path_);
-    io::save(path, report.html, overwrite_ || path_.empty());
+    io::save(io::safe_output(path, folder.manifest().inputs()), report.html, overwrite_ || path_.empty());
     if (!figures_.empty()) {
       std::filesystem::create_directories(figures_);
-      for (const auto& [file, svg] : report.figures) io::save(io::Path(figures_) / file, svg, overwrite_);
+      for (const auto& [file, svg] : report.figures)
+        io::save(io::safe_output(io::Path(figures_) / file, folder.manifest().inputs()), svg, overwrite_);
     }
     messages_.note("The report is in " + path.string());
     return 0;

@@ -1,6 +1,7 @@
 // crosshatch resume: finish an interrupted fit or sweep.
 #include "engine/base/errors.h"
 #include "engine/schedule/scheduler.h"
+#include "io/run/run_reader.h"
 #include "io/system/fingerprint.h"
 #include "io/system/machine.h"
 #include "tools/cli/commands.h"
@@ -63,7 +64,16 @@ class ResumeCommand final : public Command {
           "--overwrite.",
           input.path);
     }
-    const Store store = store_for(std::move(loaded.table), plan);
+    const Store store = store_for(std::move(loaded.table), plan, manifest.recipe);
+    for (const Fitted& finished : io::read_replication(writer.folder()).results) {
+      if (finished.data.observations == store.summary.observations &&
+          finished.data.levels == store.summary.levels && finished.parameters == store.parameters)
+        continue;
+      refuse(
+          "the release that began this run misread its table, so new results would not be for the same data "
+          "as {}'s. Fit again with --overwrite.",
+          finished.method);
+    }
     const std::vector<Job> jobs = prepare_all(store, plan, methods);
     if (manifest.fingerprint.empty()) {
       manifest.fingerprint = loaded.fingerprint;

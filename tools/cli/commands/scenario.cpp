@@ -1,5 +1,5 @@
 // crosshatch scenario: list the built-in scenarios, or print one.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/scenario/scenario_file.h"
 #include "io/system/text_output.h"

@@ -1,4 +1,5 @@
 // crosshatch simulate: write one simulated data set.
+#include "io/run/safe_output.h"
 #include "io/system/machine.h"
 #include "io/table/csv.h"
 #include "tools/cli/commands.h"
@@ -26,7 +27,7 @@ class SimulateCommand final : public Command {
     require_memory(40 * static_cast<double>(scenario.rows + scenario.columns) +
                        (scenario.cut_quantiles.empty() ? 0 : 24 * scenario.expected_ratings()),
                    io::available_memory(), "simulating this scenario", "Use a smaller --scale.");
-    io::TextOutput output(path_, overwrite_);
+    io::TextOutput output(io::safe_output(path_, {scenario_.name}), overwrite_);
     io::write_simulation(scenario, Simulation(scenario, seed_, replication_), output);
     output.finish();
     const std::string family =

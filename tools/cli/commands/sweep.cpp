@@ -90,15 +90,17 @@ class SweepCommand final : public Command {
     }
     if (printing_.format != "text") conclude(folder, printing_);
     if (!failed.empty()) Messages::warn({fmt::format("These failed: {}.", join_some(failed))});
-    if (held > 0)
+    if (held > 0 && !shard.takes_any)
       Messages::warn({fmt::format("Another process was running {} of this shard's replications.", held)});
-    printing_.note(fmt::format("Shard {} of {} is done. When all are: crosshatch summary {}", shard.index,
-                               shard.count, shell_word(destination_.folder)));
+    const std::string done = shard.takes_any ? "This task has taken every replication that was left, and"
+                                             : fmt::format("Shard {} of {}", shard.index, shard.count);
+    printing_.note(fmt::format("{} is done. When all are: crosshatch summary {}", done,
+                               shell_word(destination_.folder)));
     return failed.empty() ? 0 : 1;
   }
 
   std::size_t run_share(io::RunWriter& writer, const Scenario& scenario, const Shard& shard) const {
-    ProgressBar progress(printing_.quiet || shard.count > 1);
+    ProgressBar progress(printing_.quiet || shard.count > 1 || shard.takes_any);
     return run_sweep(writer, scenario, shard, progress);
   }
 

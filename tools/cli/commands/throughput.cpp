@@ -53,7 +53,7 @@ class ThroughputCommand final : public Command {
     io::TextOutput json(io::Path(folder_) / "throughput.json", overwrite_);
     io::TextOutput svg(io::Path(folder_) / "throughput.svg", overwrite_);
     const auto most = static_cast<std::uint32_t>(current_threads());
-    io::Throughput result{io::processor_name(), kernels::active_instruction_set(), hardware_threads()};
+    io::Throughput result{io::processor_name(), kernels::active_instruction_set(), io::available_cores()};
     result.workloads = {
         measure_chains("many chains", 1, {.chains = std::min(4096U, 2 * most * std::uint32_t{kLanes})}),
         measure_chains("one chain", 10, {.chains = 1, .warmup = 20, .draws = 200}), measure_sweep(8 * most)};

@@ -1,6 +1,7 @@
 // crosshatch tune: the grid search for step sizes.
 #include "engine/base/errors.h"
 #include "io/report/tuning_file.h"
+#include "io/run/safe_output.h"
 #include "io/system/text_output.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/progress.h"
@@ -39,7 +40,7 @@ class TuneCommand final : public Command {
         refuse("--grid takes positive numbers.");
     }
     std::optional<io::TextOutput> file;
-    if (!path_.empty()) file.emplace(path_, overwrite_);
+    if (!path_.empty()) file.emplace(io::safe_output(path_, {table_.path}), overwrite_);
     const Tuning tuning = search(multipliers);
     if (file) {
       file->write(io::tuning_json(tuning, method_));

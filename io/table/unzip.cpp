@@ -1,10 +1,12 @@
-// zip, zstd, xz and bzip2 through libarchive.
+// zip archives, through libarchive.
 #include <archive.h>
 #include <archive_entry.h>
 
+#include <clocale>
 #include <exception>
 
 #include "engine/base/errors.h"
+#include "engine/base/unicode.h"
 #include "io/table/byte_source.h"
 
 namespace crosshatch::io {
@@ -12,9 +14,18 @@ namespace {
 
 using Reader = std::unique_ptr<archive, decltype(&archive_read_free)>;
 
+/// libarchive converts names to the thread's locale, and loses those that do not fit.
+int next_header(archive* reader, archive_entry*& entry) {
+  static const locale_t utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
+  const locale_t before = uselocale(utf8);
+  const int status = archive_read_next_header(reader, &entry);
+  uselocale(before);
+  return status;
+}
+
 std::string name_of(archive_entry* entry) {
   const char* name = archive_entry_pathname(entry);
-  return name != nullptr ? to_utf8(name) : "(a file with a name that is not ASCII)";
+  return name != nullptr ? composed(to_utf8(name)) : "(a file whose name cannot be read)";
 }
 
 /// Leaves out folders, and what archivers and authors add beside the data.
@@ -24,19 +35,10 @@ bool could_be_table(const std::string& name) {
          !file.starts_with("license") && !name.starts_with("__MACOSX");
 }
 
-class ArchiveSource final : public ByteSource {
+class ZipSource final : public ByteSource {
  public:
-  ArchiveSource(Source bytes, bool is_zip, std::string member)
-      : bytes_(std::move(bytes)), is_zip_(is_zip), member_(std::move(member)) {
-    if (is_zip) {
-      archive_read_support_format_zip_streamable(reader_.get());
-    } else {
-      archive_read_support_filter_zstd(reader_.get());
-      archive_read_support_filter_xz(reader_.get());
-      archive_read_support_filter_bzip2(reader_.get());
-      archive_read_support_format_raw(reader_.get());
-      archive_read_support_format_empty(reader_.get());
-    }
+  ZipSource(Source bytes, const std::string& member) : bytes_(std::move(bytes)), member_(composed(member)) {
+    archive_read_support_format_zip_streamable(reader_.get());
     if (archive_read_open(reader_.get(), this, nullptr, supply, nullptr) != ARCHIVE_OK) fail();
     if (next_table()) return;
     if (member_.empty()) refuse("the archive holds no table.");
@@ -48,7 +50,7 @@ class ArchiveSource final : public ByteSource {
     const la_ssize_t count = archive_read_data(reader_.get(), out.data(), out.size());
     if (count < 0) fail();
     finished_ = count == 0;
-    if (finished_ && is_zip_ && member_.empty() && next_table()) {
+    if (finished_ && member_.empty() && next_table()) {
       refuse("the archive holds several files ({}, ...). Choose one with --member.", join(seen_));
     }
     return count;
@@ -57,10 +59,10 @@ class ArchiveSource final : public ByteSource {
  private:
   bool next_table() {
     for (archive_entry* entry = nullptr;;) {
-      const int status = archive_read_next_header(reader_.get(), &entry);
+      const int status = next_header(reader_.get(), entry);
       if (status == ARCHIVE_EOF) return false;
       if (status < ARCHIVE_WARN) fail();
-      if (!is_zip_) return true;
+
       const std::string name = name_of(entry);
       if (name == "[Content_Types].xml" || name == "mimetype" || name.starts_with("xl/") ||
           name.starts_with("docProps/") || name.starts_with("_rels/")) {
@@ -75,7 +77,7 @@ class ArchiveSource final : public ByteSource {
 
   // An exception must not pass through the library, so it waits in `failure_`.
   static la_ssize_t supply(archive* /*reader*/, void* data, const void** block) {
-    auto& self = *static_cast<ArchiveSource*>(data);
+    auto& self = *static_cast<ZipSource*>(data);
     *block = self.input_.data();
     try {
       return static_cast<la_ssize_t>(self.bytes_->read_some(self.input_));
@@ -87,13 +89,19 @@ class ArchiveSource final : public ByteSource {
 
   [[noreturn]] void fail() const {
     if (failure_) std::rethrow_exception(failure_);
-    const char* cause = archive_error_string(reader_.get());
-    refuse("the compressed data cannot be read ({}). The file may be truncated or damaged.",
-           trim(cause != nullptr ? cause : "no reason given"));
+    const char* given = archive_error_string(reader_.get());
+    const std::string cause = lower_case(trim(given != nullptr ? given : "no reason given"));
+    if (cause.find("deflation-64") != std::string::npos)
+      refuse(
+          "the archive uses Deflate64, as Windows does for large files, and that cannot be read here. "
+          "Extract the table first, or pipe it: unzip -p FILE.zip | crosshatch ... -");
+    if (cause.find("passphrase") != std::string::npos || cause.find("encrypt") != std::string::npos)
+      refuse("the archive is encrypted. Extract the table first.");
+    refuse("the zip archive cannot be read ({}). The file may be truncated or damaged.", cause);
   }
 
   Source bytes_;
-  bool is_zip_;
+
   std::string member_;
   std::string input_ = std::string(1U << 16U, '\0');
   Names seen_;
@@ -104,8 +112,8 @@ class ArchiveSource final : public ByteSource {
 
 }  // namespace
 
-Source unpack(Source bytes, bool is_zip, const std::string& member) {
-  return std::make_unique<ArchiveSource>(std::move(bytes), is_zip, member);
+Source unzip(Source bytes, const std::string& member) {
+  return std::make_unique<ZipSource>(std::move(bytes), member);
 }
 
 Names zip_members(const Path& path) {
@@ -118,7 +126,7 @@ Names zip_members(const Path& path) {
   archive_read_support_format_zip(reader.get());
   if (archive_read_open_filename(reader.get(), path.c_str(), 1U << 16U) != ARCHIVE_OK) return names;
   for (archive_entry* entry = nullptr;;) {
-    const int status = archive_read_next_header(reader.get(), &entry);
+    const int status = next_header(reader.get(), entry);
     if (status != ARCHIVE_OK && status != ARCHIVE_WARN) return names;
     if (could_be_table(name_of(entry))) names.push_back(name_of(entry));
   }
