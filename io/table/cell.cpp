@@ -65,8 +65,8 @@ std::optional<double> read_with_mark(std::string_view text, char mark) {
 }  // namespace
 
 bool is_truth_word(std::string_view field) {
-  const std::string word = lower_case(field.substr(0, 6));
-  return word == "true" || word == "false";
+  if (field.size() < 4 || field.size() > 5 || (field.back() | 0x20) != 'e') return false;
+  return lower_case(field) == (field.size() == 4 ? "true" : "false");
 }
 
 Readings read_number(std::string_view field) {

@@ -235,9 +235,9 @@ class ChunkParser {
   }
 
   void check_quotes(std::string_view record) {
-    if (layout_.trusts_quotes || !hides_rows(record, layout_)) return;
     const std::size_t inner_breaks =
         record_.line_breaks - (record.ends_with('\n') || record.ends_with('\r') ? 1 : 0);
+    if (inner_breaks == 0 || layout_.trusts_quotes || !hides_rows(record, layout_)) return;
     out_.doubtful_records.emplace_back(out_.line_breaks, out_.line_breaks + inner_breaks);
   }
 

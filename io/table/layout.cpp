@@ -5,6 +5,7 @@
 #include <set>
 
 #include "engine/base/errors.h"
+#include "engine/base/unicode.h"
 #include "io/table/byte_source.h"
 #include "io/table/row_names.h"
 
@@ -104,6 +105,8 @@ bool Layout::is_header(const Names& record) const {
   if (first + record.size() < least_fields) return false;
   for (std::size_t j = least_fields; j-- > first;) {
     const std::string& field = record[j - first];
+    if (field == fields[j].name) continue;
+    if (is_ascii(field)) return false;
     // A byte-order mark stays in front of each file that was joined on, and so before any quote.
     const bool marked = j == first && field.starts_with("\uFEFF");
     if (to_utf8(marked ? replaced(field.substr(3), "\"", "") : field, encoding) != fields[j].name)

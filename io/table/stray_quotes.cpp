@@ -16,7 +16,6 @@ bool is_sound_row(const Names& fields, const Layout& layout) {
 }  // namespace
 
 bool hides_rows(std::string_view record, const Layout& layout) {
-  if (trim(record).find_first_of("\r\n") == std::string_view::npos) return false;
   const Dialect unquoted{layout.header.dialect.separator, Quoting::kNone};
   std::size_t lines = 0;
   std::size_t rows = 0;
