@@ -31,7 +31,7 @@ struct Wide {
 #undef CROSSHATCH_BY_PART
 #define CROSSHATCH_BY_PART(signature, expression)                                                       \
   HWY_INLINE Wide signature {                                                                           \
-    Wide result;                                                                                        \
+    Wide result{};                                                                                      \
     _Pragma("GCC unroll 8") for (std::size_t k = 0; k < kParts; ++k) { result.part[k] = (expression); } \
     return result;                                                                                      \
   }
