@@ -31,7 +31,8 @@ include(GNUInstallDirs)
 
 # What every part is compiled with.
 add_library(crosshatch_options INTERFACE)
-target_include_directories(crosshatch_options INTERFACE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/engine/include)
+target_include_directories(crosshatch_options INTERFACE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/engine/include
+                                                        ${PROJECT_SOURCE_DIR}/io/include)
 target_compile_definitions(crosshatch_options INTERFACE CROSSHATCH_VERSION="${PROJECT_VERSION}")
 target_compile_options(
   crosshatch_options
@@ -52,8 +53,8 @@ endif()
 
 add_subdirectory(kernels)
 add_subdirectory(engine)
+add_subdirectory(io)
 if(CROSSHATCH_BUILD_PROGRAM)
-  add_subdirectory(io)
   add_subdirectory(tools)
   if(CROSSHATCH_BUILD_TESTS)
     enable_testing()

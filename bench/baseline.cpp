@@ -8,20 +8,20 @@
 #include <random>
 
 #include "bench/fixtures.h"
-#include "engine/samplers/subset/langevin.h"
+#include "engine/methods/subset/langevin.h"
 
 namespace crosshatch::bench {
 namespace {
 
 class PlainSampler {
  public:
-  PlainSampler(const Store& store, std::size_t batch)
-      : p_(store.coefficients),
+  PlainSampler(const Dataset& data, std::size_t batch)
+      : p_(data.store.coefficients),
         batch_(batch),
-        total_(store.observations()),
-        theta_(moment_point({.store = store})) {
-    const CellIndex& cells = cells_of(store);
-    by_row_.resize(store.factors[0].levels());
+        total_(data.store.observations()),
+        theta_(moment_point(data.store)) {
+    const CellIndex& cells = cells_of(data);
+    by_row_.resize(data.store.factors[0].levels());
     std::size_t position = 0;
     for (std::size_t row = 0; row < by_row_.size(); ++row) {
       for (const Adjacency::Word& word : cells.sides[0].words(row)) {
@@ -33,7 +33,7 @@ class PlainSampler {
       }
     }
     for (std::size_t k = 0; k < 2; ++k) {
-      order_[k].resize(store.factors[k].levels());
+      order_[k].resize(data.store.factors[k].levels());
       std::iota(order_[k].begin(), order_[k].end(), 0);
     }
   }
@@ -50,7 +50,7 @@ class PlainSampler {
     }
     Vector gradient(theta_.size());
     Vector mean_errors(cells.size());
-    for (int sweep = 0; sweep < kDiscarded + kAveraged; ++sweep) {
+    for (int scan = 0; scan < kDiscarded + kAveraged; ++scan) {
       for (std::size_t k = 0; k < 2; ++k) {
         Vector sums(batch_);
         for (const Cell& cell : cells)
@@ -60,7 +60,7 @@ class PlainSampler {
           effects[k][i] = weight * sums[i] + std::sqrt(weight * variances[2]) * normal_(engine_);
         }
       }
-      if (sweep < kDiscarded) continue;
+      if (scan < kDiscarded) continue;
       double squares = 0;
       for (std::size_t i = 0; i < cells.size(); ++i) {
         const double error =
@@ -198,9 +198,9 @@ class PlainSampler {
 
 void baseline(benchmark::State& state, void (PlainSampler::*step)(), const std::string& data,
               std::size_t batch) {
-  const Store* store = store_named(data, state);
-  if (store == nullptr) return;
-  PlainSampler sampler(*store, batch);
+  const Fit* fit = data_named(data, state);
+  if (fit == nullptr) return;
+  PlainSampler sampler(*fit->data(), batch);
   while (state.KeepRunning()) (sampler.*step)();
   report_rate(state, "draws", 1);
 }

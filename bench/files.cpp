@@ -3,8 +3,9 @@
 
 #include "bench/fixtures.h"
 #include "engine/schedule/memory_output.h"
+#include "engine/study/simulation.h"
+#include "io/operations/make_data.h"
 #include "io/run/result_file.h"
-#include "io/table/csv.h"
 #include "io/table/reader.h"
 
 namespace crosshatch::bench {
@@ -16,10 +17,8 @@ io::Path scratch_file() {
 
 void table_parsing(benchmark::State& state) {
   const Scenario scenario = scenario_named("movielens-like");
-  io::TextOutput output(scratch_file());
-  io::write_simulation(scenario, Simulation(scenario, 1, 1), output);
-  output.finish();
-  const auto requests = required_columns(parse_formula(scenario.model().formula), Family::kGaussian);
+  io::simulate({.scenario = {.name = "movielens-like"}}, {scratch_file()});
+  const auto requests = columns_to_fit(scenario.model());
   std::uint64_t rows = 0;
   with_threads(state.range(0), [&] {
     while (state.KeepRunning()) rows = io::read_table(scratch_file(), requests).table.rows;
@@ -31,13 +30,11 @@ void table_parsing(benchmark::State& state) {
 BENCHMARK(table_parsing)->ArgName("threads")->Arg(1)->Arg(2)->UseRealTime();
 
 void hdf5_writing(benchmark::State& state) {
-  const Store* store = store_named("small", state);
-  MethodResult result{.method = "collapsed",
-                      .store = store,
-                      .length = {.chains = kLanes, .draws = static_cast<std::uint32_t>(state.range(0))}};
-  result.groups.push_back({0, kLanes, MemoryOutput().open(1, result.method, 0)});
-  result.groups[0].storage->draws().append(
-      Vector(result.length.draws * (kTimesInRecord + kLanes * store->parameters.size()), 1));
+  const MethodOptions length{
+      .chains = kLanes, .warmup = 0, .draws = static_cast<std::uint32_t>(state.range(0))};
+  const Scenario scenario = scaled(scenario_named("small"), 0.01);
+  const Plan plan{.model = scenario.model(), .methods = {{"gibbs", length}}, .effect_draws = 0};
+  const Posterior result = run_in_memory(Fit(Simulation(scenario, 1, 1).table(), plan)).front();
   while (state.KeepRunning()) io::write_result(scratch_file(), result, false);
   report_rate(state, "draws", kLanes * result.length.draws);
   report_rate(state, "bytes", static_cast<double>(file_size(scratch_file())));

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "engine/simulation/simulation.h"
+#include "engine/study/simulation.h"
 #include "io/scenario/scenario_file.h"
 #include "io/table/reader.h"
 #include "kernels/instruction_set.h"
@@ -11,22 +11,26 @@ namespace crosshatch::bench {
 
 Scenario scenario_named(const std::string& name) { return io::parse_scenario(io::scenario_text(name), name); }
 
-const Store* store_named(const std::string& data, benchmark::State& state, Family family) {
-  static std::map<std::pair<std::string, Family>, Store> stores;
-  if (const auto found = stores.find({data, family}); found != stores.end()) return &found->second;
-  ModelOptions model{.formula = "y ~ studage + lectage + service + (1|s) + (1|d)", .family = family};
+const Fit* data_named(const std::string& data, benchmark::State& state, const Family& family) {
+  static std::map<std::pair<std::string, const Family*>, Fit> fits;
+  if (const auto found = fits.find({data, &family}); found != fits.end()) return &found->second;
+  ModelOptions model{.formula = "y ~ studage + lectage + service + (1|s) + (1|d)",
+                     .family = std::string(family.traits.name)};
   Table table;
   if (data != "insteval") {
     const Scenario scenario = with_family(scenario_named(data), family);
     model = scenario.model();
     table = Simulation(scenario, 1, 1).table();
   } else if (const io::Path path = CROSSHATCH_DATA_DIR "/insteval.csv"; exists(path)) {
-    table = io::read_table(path, required_columns(parse_formula(model.formula), family)).table;
+    table = io::read_table(path, columns_to_fit(model)).table;
   } else {
     state.SkipWithError("insteval.csv is not in CROSSHATCH_DATA_DIR");
     return nullptr;
   }
-  return &(stores[{data, family}] = build_store(make_design(std::move(table), model), {.index_cells = true}));
+  // A subset method in the plan is what makes the cells be indexed.
+  const Plan plan{.model = model,
+                  .methods = {{.name = family.traits.has_categories ? "collapsed" : "psgld"}}};
+  return &fits.try_emplace({data, &family}, std::move(table), plan).first->second;
 }
 
 void on_each_instruction_set(benchmark::internal::Benchmark* benchmark) {

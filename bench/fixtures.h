@@ -3,16 +3,17 @@
 
 #include <benchmark/benchmark.h>
 
-#include "engine/schedule/job.h"
-#include "engine/simulation/scenario.h"
+#include "engine/schedule/fit.h"
+#include "engine/study/scenario.h"
 
 namespace crosshatch::bench {
 
 Scenario scenario_named(const std::string& name);
 
-/// The store of a built-in scenario or of "insteval", with its cells indexed. Each is built once.
+/// The data of a built-in scenario or of "insteval", with its cells indexed. Each is built once.
 /// Null, with the benchmark marked as skipped, if InstEval is not there.
-const Store* store_named(const std::string& data, benchmark::State& state, Family family = Family::kGaussian);
+const Fit* data_named(const std::string& data, benchmark::State& state,
+                      const Family& family = gaussian_family());
 
 /// Runs a benchmark once for each instruction set that the machine has.
 void on_each_instruction_set(benchmark::internal::Benchmark* benchmark);

@@ -7,17 +7,18 @@ namespace {
 
 /// Both factors' passes, as in one sweep of eight chains.
 void pattern_pass(benchmark::State& state, const std::string& data) {
-  const Store* store = store_named(data, state);
-  if (store == nullptr) return;
+  const Fit* fit = data_named(data, state);
+  if (fit == nullptr) return;
+  const Store& store = fit->data()->store;
   const ChosenInstructionSet chosen(state);
-  const LevelValues effects = zero_level_values(*store);
+  const LevelValues effects = store.zero_level_values();
   LevelValues sums = effects;
   for ([[maybe_unused]] auto iteration : state) {
     for (std::size_t k = 0; k < 2; ++k)
-      store->add_other_factors(k, 0, store->factors[k].blocks.size(), effects, sums[k].data());
+      store.add_other_factors(k, 0, store.factors[k].blocks.size(), effects, sums[k].data());
     benchmark::ClobberMemory();
   }
-  report_rate(state, "ratings", store->observations());
+  report_rate(state, "ratings", store.observations());
 }
 BENCHMARK_CAPTURE(pattern_pass, movielens_like, "movielens-like")->Apply(on_each_instruction_set);
 BENCHMARK_CAPTURE(pattern_pass, insteval, "insteval")->Apply(on_each_instruction_set);
@@ -26,10 +27,11 @@ BENCHMARK_CAPTURE(pattern_pass, insteval, "insteval")->Apply(on_each_instruction
 /// With `in_first_cache`, each stretch of loads stays within 32 KB, which is the best that any tiling could
 /// do.
 void pattern_limit(benchmark::State& state, const std::string& data, bool in_first_cache) {
-  const Store* store = store_named(data, state);
-  if (store == nullptr) return;
+  const Fit* fit = data_named(data, state);
+  if (fit == nullptr) return;
+  const Store& store = fit->data()->store;
   const ChosenInstructionSet chosen(state);
-  const LevelValues effects = zero_level_values(*store);
+  const LevelValues effects = store.zero_level_values();
   struct Stretch {
     const Lanes* tile;
     LargeVector<std::uint16_t> indices;
@@ -41,8 +43,7 @@ void pattern_limit(benchmark::State& state, const std::string& data, bool in_fir
     const std::size_t width = in_first_cache ? 512 : levels;
     for (std::size_t first = 0; first < levels; first += width) {
       const auto size = static_cast<std::uint32_t>(std::min(width, levels - first));
-      stretches.push_back(
-          {&effects[k][first], LargeVector<std::uint16_t>(store->summary.observations * size / levels)});
+      stretches.push_back({&effects[k][first], LargeVector<std::uint16_t>(store.rows * size / levels)});
       for (std::uint16_t& index : stretches.back().indices)
         index = static_cast<std::uint16_t>(random.below(size) * kLanes);
     }
@@ -51,7 +52,7 @@ void pattern_limit(benchmark::State& state, const std::string& data, bool in_fir
     for (const Stretch& stretch : stretches)
       benchmark::DoNotOptimize(kernels::bare_gather(stretch.indices, stretch.tile));
   }
-  report_rate(state, "ratings", store->observations());
+  report_rate(state, "ratings", store.observations());
 }
 BENCHMARK_CAPTURE(pattern_limit, movielens_like, "movielens-like", false)->Apply(on_each_instruction_set);
 BENCHMARK_CAPTURE(pattern_limit, movielens_like_in_l1, "movielens-like", true)

@@ -2,7 +2,7 @@
 """Times Crosshatch and its peers on the same data in the same run, and checks that they agree.
 
 Crosshatch is timed as a whole process, from reading the CSV to writing HDF5; a peer only while it fits.
-docs/study.md says how to get InstEval. Without it, only the simulated comparison runs.
+docs/tutorial.md says how to get InstEval. Without it, only the simulated comparison runs.
 """
 
 import csv

@@ -1,17 +1,17 @@
 // One step of each sampler, and subset selection, on one thread.
 #include "bench/fixtures.h"
-#include "engine/samplers/subset/selector.h"
+#include "engine/methods/subset/selector.h"
 
 namespace crosshatch::bench {
 namespace {
 
 void step(benchmark::State& state, const std::string& method, const std::string& data, std::uint32_t batch,
-          Family family = Family::kGaussian) {
-  const Store* store = store_named(data, state, family);
-  if (store == nullptr) return;
+          const Family& family = gaussian_family()) {
+  const Fit* base = data_named(data, state, family);
+  if (base == nullptr) return;
   const ChosenInstructionSet chosen(state);
-  const Plan plan{.methods = {{method, {.warmup = 0, .batch_rows = batch, .batch_cols = batch}}}};
-  const std::vector<Job> jobs = prepare_all(*store, plan, plan.methods);
+  const Fit fit = base->with({{method, {.warmup = 0, .batch_rows = batch, .batch_cols = batch}}});
+  const std::vector<Job>& jobs = fit.jobs();
   Team alone;
   const std::unique_ptr<Chains> chains = jobs[0].sampler.start(jobs[0].problem.stream, alone);
   for (std::uint32_t iteration = 0; state.KeepRunning(); ++iteration) chains->step(iteration, alone);
@@ -20,7 +20,7 @@ void step(benchmark::State& state, const std::string& method, const std::string&
 BENCHMARK_CAPTURE(step, collapsed_insteval, "collapsed", "insteval", 0)->Apply(on_each_instruction_set);
 BENCHMARK_CAPTURE(step, collapsed_movielens_like, "collapsed", "movielens-like", 0)
     ->Apply(on_each_instruction_set);
-BENCHMARK_CAPTURE(step, ordinal_insteval, "collapsed", "insteval", 0, Family::kOrdinal)
+BENCHMARK_CAPTURE(step, ordinal_insteval, "collapsed", "insteval", 0, ordinal_family())
     ->Apply(on_each_instruction_set);
 BENCHMARK_CAPTURE(step, gibbs_movielens_like, "gibbs", "movielens-like", 0)->Apply(on_each_instruction_set);
 BENCHMARK_CAPTURE(step, psgld_insteval, "psgld", "insteval", 200)->Apply(on_each_instruction_set);
@@ -32,9 +32,9 @@ BENCHMARK_CAPTURE(step, sgld_balanced_20, "sgld", "balanced", 20)->Apply(on_each
 BENCHMARK_CAPTURE(step, sgld_balanced_200, "sgld", "balanced", 200)->Apply(on_each_instruction_set);
 
 void subset_selection(benchmark::State& state, const std::string& data) {
-  const Store* store = store_named(data, state);
-  if (store == nullptr) return;
-  SubsetSelector selector(*store, {200, 200});
+  const Fit* fit = data_named(data, state);
+  if (fit == nullptr) return;
+  SubsetSelector selector(*fit->data(), {200, 200});
   Random random(Stream{});
   double ratings = 0;
   while (state.KeepRunning()) ratings += static_cast<double>(selector.select(random).values.size());

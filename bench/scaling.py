@@ -80,7 +80,7 @@ class Scaling:
             for exponent in (6, 7):
                 self.simulate("movielens-like", "--scale", 10 ** (exponent - 6), "--family", family)
                 outcome = self.fit("collapsed", "--family", family, "--warmup", 10, "--draws", 20)
-                rows.append(growth_row(f"10^{exponent}, {family}, 30 sweeps", outcome, previous)[:5])
+                rows.append(growth_row(f"10^{exponent}, {family}, 30 scans", outcome, previous)[:5])
                 previous = outcome
         print(table(GROWTH_HEADER[:5], rows))
 

@@ -12,8 +12,10 @@ find_package(ZLIB REQUIRED)
 find_library(XXHASH_LIBRARY xxhash REQUIRED)
 find_library(ZSTD_LIBRARY zstd REQUIRED)
 
-# Debian's shared HDF5 loads some thirty network libraries, which takes a tenth of a small fit's whole time.
-set(hdf5_libraries ${HDF5_HL_LIBRARIES} ${HDF5_LIBRARIES})
+# Debian's shared HDF5 loads some thirty network libraries, which takes a tenth of a small fit's whole time. Its
+# static one is not position-independent, so it can serve only programs.
+set(shared_hdf5 ${HDF5_HL_LIBRARIES} ${HDF5_LIBRARIES})
+set(hdf5_libraries ${shared_hdf5})
 list(GET HDF5_C_LIBRARIES 0 hdf5_core)
 get_filename_component(hdf5_folder ${hdf5_core} DIRECTORY)
 if(CROSSHATCH_STATIC_HDF5 AND EXISTS ${hdf5_folder}/libhdf5.a AND EXISTS ${hdf5_folder}/libhdf5_hl.a)
@@ -22,13 +24,27 @@ if(CROSSHATCH_STATIC_HDF5 AND EXISTS ${hdf5_folder}/libhdf5.a AND EXISTS ${hdf5_
 endif()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+file(GLOB interface_sources CONFIGURE_DEPENDS api/*.cpp)
+list(REMOVE_ITEM sources ${interface_sources})
 add_library(crosshatch_io STATIC ${sources})
 target_include_directories(crosshatch_io SYSTEM PRIVATE ${HDF5_INCLUDE_DIRS})
 target_link_libraries(
   crosshatch_io
   PUBLIC crosshatch_engine nlohmann_json::nlohmann_json
-  PRIVATE ${hdf5_libraries} ${XXHASH_LIBRARY} ${ZSTD_LIBRARY} BZip2::BZip2 Iconv::Iconv LibArchive::LibArchive
+  INTERFACE "$<IF:$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>,${hdf5_libraries},${shared_hdf5}>"
+  PRIVATE ${XXHASH_LIBRARY} ${ZSTD_LIBRARY} BZip2::BZip2 Iconv::Iconv LibArchive::LibArchive
           LibLZMA::LibLZMA tomlplusplus::tomlplusplus ZLIB::ZLIB)
 if(LINUX)
   target_link_options(crosshatch_io INTERFACE LINKER:--as-needed)
 endif()
+
+# The installed library. It is shared and exports only the public headers, so its users need none of the above.
+add_library(crosshatch SHARED ${interface_sources})
+add_library(Crosshatch::crosshatch ALIAS crosshatch)
+target_link_libraries(crosshatch PRIVATE crosshatch_io)
+target_include_directories(crosshatch PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+                                             $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/engine/include>
+                                             $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_features(crosshatch PUBLIC cxx_std_20)
+# The interface only ever grows, so the library keeps the name that the first release's programs were linked to.
+set_target_properties(crosshatch PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0.1)

@@ -9,57 +9,57 @@
 HWY_BEFORE_NAMESPACE();
 namespace crosshatch::kernels::HWY_NAMESPACE {
 
-HWY_INLINE Wide weight_of(const CountGroup& group, const Wide& ratio) {
-  return ratio / mul_add(splat(group.count), ratio, splat(1));
+HWY_INLINE Wide weight_of(const Tier& tier, const Wide& ratio) {
+  return ratio / mul_add(splat(tier.count), ratio, splat(1));
 }
 
 void residuals_of(const LevelBlock& block, const Lanes* coefficients, const Lanes* effects, Lanes* residuals,
-                  Lanes* group_squares, Lanes& explained_out) {
-  const auto [groups, response_sums, covariate_sums, stride] = block;
+                  Lanes* tier_squares, Lanes& explained_out) {
+  const auto [tiers, response_sums, covariate_sums, stride] = block;
   Wide explained = splat(0);
-  for (const CountGroup group : groups) {
+  for (const Tier tier : tiers) {
     Wide squares = splat(0);
-    for (std::size_t i = group.first; i < group.first + group.size; ++i) {
+    for (std::size_t i = tier.first; i < tier.first + tier.size; ++i) {
       const Wide e = splat(response_sums[i]) -
                      add_product(load(residuals[i]), covariate_sums + i * stride, coefficients, stride);
       const Wide effect = load(effects[i]);
       store(e, residuals[i]);
       squares = mul_add(e, e, squares);
-      explained = mul_add(effect, neg_mul_add(splat(group.count), effect, e + e), explained);
+      explained = mul_add(effect, neg_mul_add(splat(tier.count), effect, e + e), explained);
     }
-    store(squares, *group_squares++);
+    store(squares, *tier_squares++);
   }
   store(explained, explained_out);
 }
 
 void weighted_sums(const LevelBlock& block, const Lanes& ratio, const Lanes* residuals,
-                   const double* group_grams, Lanes* shift, std::span<Lanes> gram) {
+                   const double* tier_grams, Lanes* shift, std::span<Lanes> gram) {
   const std::size_t stride = block.stride;
   for (std::size_t j = 0; j < stride; ++j) store(splat(0), shift[j]);
   for (Lanes& entry : gram) store(splat(0), entry);
-  for (const CountGroup group : block.groups) {
-    const Wide weight = weight_of(group, load(ratio));
-    add_transposed_product(block.covariate_sums + group.first * stride, stride,
-                           {residuals + group.first, group.size}, weight, shift);
-    for (Lanes& entry : gram) store(mul_add(weight, splat(*group_grams++), load(entry)), entry);
+  for (const Tier tier : block.tiers) {
+    const Wide weight = weight_of(tier, load(ratio));
+    add_transposed_product(block.covariate_sums + tier.first * stride, stride,
+                           {residuals + tier.first, tier.size}, weight, shift);
+    for (Lanes& entry : gram) store(mul_add(weight, splat(*tier_grams++), load(entry)), entry);
   }
 }
 
 void effects_of(const LevelBlock& block, const EffectDraw& draw, const Lanes* residuals, Lanes* effects,
                 Lanes* covariate_products, EffectSums& sums) {
   constexpr std::size_t kBatchLevels = 64;
-  const auto [groups, response_sums, covariate_sums, stride] = block;
-  const std::size_t first = groups.front().first;
-  const std::size_t end = groups.back().first + groups.back().size;
+  const auto [tiers, response_sums, covariate_sums, stride] = block;
+  const std::size_t first = tiers.front().first;
+  const std::size_t end = tiers.back().first + tiers.back().size;
   const Lanes* change = draw.coefficient_change;
   HWY_ALIGN float normals[kBatchLevels * kLanes];
   Wide squares = splat(0);
   Wide explained = splat(0);
-  for (const CountGroup group : groups) {
-    const Wide weight = draw.from_prior ? load(draw.ratio) : weight_of(group, load(draw.ratio));
+  for (const Tier tier : tiers) {
+    const Wide weight = draw.from_prior ? load(draw.ratio) : weight_of(tier, load(draw.ratio));
     const Wide spread = sqrt(weight * load(draw.residual_variance));
     const Wide pull = draw.from_prior ? splat(0) : weight;
-    for (std::size_t i = group.first; i < group.first + group.size; ++i) {
+    for (std::size_t i = tier.first; i < tier.first + tier.size; ++i) {
       const std::size_t slot = (i - first) % kBatchLevels;
       if (slot == 0) {
         const std::size_t wanted = round_up(HWY_MIN(kBatchLevels, end - i) * kLanes, kRandomBatch);
@@ -70,7 +70,7 @@ void effects_of(const LevelBlock& block, const EffectDraw& draw, const Lanes* re
       const Wide effect = mul_add(pull, e, spread * load(normals + slot * kLanes));
       store(effect, effects[i]);
       squares = mul_add(effect, effect, squares);
-      explained = mul_add(effect, neg_mul_add(splat(group.count), effect, e + e), explained);
+      explained = mul_add(effect, neg_mul_add(splat(tier.count), effect, e + e), explained);
     }
   }
   store(squares, sums.squares);
@@ -80,29 +80,29 @@ void effects_of(const LevelBlock& block, const EffectDraw& draw, const Lanes* re
                          covariate_products);
 }
 
-void marginal(std::span<const CountGroup> groups, const Lanes* group_squares, const Lanes& ratio_in,
+void marginal(std::span<const Tier> tiers, const Lanes* tier_squares, const Lanes& ratio_in,
               MarginalTerms& terms) {
-  // Logarithms cost most, so small groups share one through a product. Its terms are below 10^25 each.
+  // Logarithms cost most, so small tiers share one through a product. Its terms are below 10^25 each.
   constexpr std::uint32_t kFactorsInProduct = 12;
   const Wide ratio = load(ratio_in);
   Wide log_determinant = splat(0);
   Wide explained = splat(0);
   Wide product = splat(1);
   std::uint32_t factors = 0;
-  for (const CountGroup group : groups) {
-    const Wide inflation = mul_add(splat(group.count), ratio, splat(1));
-    explained = explained + load(*group_squares++) / inflation;
-    if (group.size > kFactorsInProduct / 3) {
-      log_determinant = mul_add(splat(group.size), log(inflation), log_determinant);
+  for (const Tier tier : tiers) {
+    const Wide inflation = mul_add(splat(tier.count), ratio, splat(1));
+    explained = explained + load(*tier_squares++) / inflation;
+    if (tier.size > kFactorsInProduct / 3) {
+      log_determinant = mul_add(splat(tier.size), log(inflation), log_determinant);
       continue;
     }
-    if (factors + group.size > kFactorsInProduct) {
+    if (factors + tier.size > kFactorsInProduct) {
       log_determinant = log_determinant + log(product);
       product = splat(1);
       factors = 0;
     }
-    for (std::uint32_t i = 0; i < group.size; ++i) product = product * inflation;
-    factors += group.size;
+    for (std::uint32_t i = 0; i < tier.size; ++i) product = product * inflation;
+    factors += tier.size;
   }
   store(log_determinant + log(product), terms.log_determinant);
   store(explained * ratio, terms.explained);
@@ -135,15 +135,15 @@ HWY_EXPORT(copy_or_zero);
 HWY_EXPORT(moments);
 
 Lanes level_residuals(const LevelBlock& block, const Lanes* coefficients, const Lanes* effects,
-                      Lanes* residuals, Lanes* group_squares) {
+                      Lanes* residuals, Lanes* tier_squares) {
   Lanes explained;
-  HWY_DYNAMIC_DISPATCH(residuals_of)(block, coefficients, effects, residuals, group_squares, explained);
+  HWY_DYNAMIC_DISPATCH(residuals_of)(block, coefficients, effects, residuals, tier_squares, explained);
   return explained;
 }
 
 void weighted_level_sums(const LevelBlock& block, const Lanes& ratio, const Lanes* residuals,
-                         const double* group_grams, Lanes* shift, std::span<Lanes> gram) {
-  HWY_DYNAMIC_DISPATCH(weighted_sums)(block, ratio, residuals, group_grams, shift, gram);
+                         const double* tier_grams, Lanes* shift, std::span<Lanes> gram) {
+  HWY_DYNAMIC_DISPATCH(weighted_sums)(block, ratio, residuals, tier_grams, shift, gram);
 }
 
 EffectSums draw_effects(const LevelBlock& block, const EffectDraw& draw, const Lanes* residuals,
@@ -153,10 +153,9 @@ EffectSums draw_effects(const LevelBlock& block, const EffectDraw& draw, const L
   return sums;
 }
 
-MarginalTerms marginal_terms(std::span<const CountGroup> groups, const Lanes* group_squares,
-                             const Lanes& ratio) {
+MarginalTerms marginal_terms(std::span<const Tier> tiers, const Lanes* tier_squares, const Lanes& ratio) {
   MarginalTerms terms;
-  HWY_DYNAMIC_DISPATCH(marginal)(groups, group_squares, ratio, terms);
+  HWY_DYNAMIC_DISPATCH(marginal)(tiers, tier_squares, ratio, terms);
   return terms;
 }
 

@@ -1,4 +1,4 @@
-// The work that a sweep does for each level of a factor, for eight chains at once.
+// The work that a scan does for each level of a factor, for eight chains at once.
 //
 // Level i has n_i observations, whose responses sum to t_i and whose covariates sum to s_i. Its residual e_i
 // is the sum over them of y − x'b − (the other factors' effects). With the ratio ρ = σ²/σe² of the factor's
@@ -16,30 +16,30 @@ namespace crosshatch::kernels {
 /// Rows of covariates, and vectors that multiply them, are padded with zeros to a multiple of this.
 inline constexpr std::size_t kCovariateMultiple = 4;
 
-/// Consecutive levels with the same count, and so the same weight.
-struct CountGroup {
+/// A tier is consecutive levels with the same count, and so the same weight.
+struct Tier {
   std::uint32_t first;
   std::uint32_t size;
   double count;
 };
 
-/// Consecutive groups. The arrays belong to the whole factor and are indexed by level.
+/// Consecutive tiers. The arrays belong to the whole factor and are indexed by level.
 struct LevelBlock {
-  std::span<const CountGroup> groups;
+  std::span<const Tier> tiers;
   const double* response_sums;
   const double* covariate_sums;
   std::size_t stride;
 };
 
-/// Turns `residuals`, the other factors' summed effects, into e_i, and writes Σ e_i² for each group.
+/// Turns `residuals`, the other factors' summed effects, into e_i, and writes Σ e_i² for each tier.
 /// Returns Σ α_i (2 e_i − n_i α_i): what the current effects take off the residual sum of squares.
 Lanes level_residuals(const LevelBlock& block, const Lanes* coefficients, const Lanes* effects,
-                      Lanes* residuals, Lanes* group_squares);
+                      Lanes* residuals, Lanes* tier_squares);
 
-/// Writes Σ w_i s_i e_i to `shift` and Σ w_i s_i s_i' to `gram`. `group_grams` has, for each group, the
+/// Writes Σ w_i s_i e_i to `shift` and Σ w_i s_i s_i' to `gram`. `tier_grams` has, for each tier, the
 /// `gram.size()` packed entries of Σ s_i s_i'.
 void weighted_level_sums(const LevelBlock& block, const Lanes& ratio, const Lanes* residuals,
-                         const double* group_grams, Lanes* shift, std::span<Lanes> gram);
+                         const double* tier_grams, Lanes* shift, std::span<Lanes> gram);
 
 struct EffectDraw {
   Lanes ratio;
@@ -64,8 +64,7 @@ struct MarginalTerms {
 };
 
 /// The two sums in the likelihood of ρ when the factor's effects are integrated out.
-MarginalTerms marginal_terms(std::span<const CountGroup> groups, const Lanes* group_squares,
-                             const Lanes& ratio);
+MarginalTerms marginal_terms(std::span<const Tier> tiers, const Lanes* tier_squares, const Lanes& ratio);
 
 /// Sets `out` to `values`, or to zero if there are none. Much faster here than memset.
 void assign(const Lanes* values, std::span<Lanes> out);

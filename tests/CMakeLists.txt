@@ -13,6 +13,12 @@ target_compile_definitions(crosshatch_tests PRIVATE CROSSHATCH_DATA_DIR="${CROSS
 target_compile_options(crosshatch_tests PRIVATE -O1)
 gtest_discover_tests(crosshatch_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 900)
 
+# The installed interface is tested through the shared library alone.
+add_executable(crosshatch_api_tests api/run_test.cpp)
+target_link_libraries(crosshatch_api_tests PRIVATE Crosshatch::crosshatch GTest::gmock_main)
+target_compile_options(crosshatch_api_tests PRIVATE -O1 $<TARGET_PROPERTY:crosshatch_options,INTERFACE_COMPILE_OPTIONS>)
+gtest_discover_tests(crosshatch_api_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 900)
+
 # The program is tested from outside, as its users see it.
 file(GLOB scripts CONFIGURE_DEPENDS tools/test_*.py)
 if(CROSSHATCH_SANITIZE)

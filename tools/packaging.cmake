@@ -3,7 +3,7 @@ include(CMakePackageConfigHelpers)
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/Crosshatch)
 
 install(TARGETS crosshatch EXPORT Crosshatch)
-install(DIRECTORY engine/include/ TYPE INCLUDE)
+install(DIRECTORY engine/include/ io/include/ TYPE INCLUDE)
 install(EXPORT Crosshatch NAMESPACE Crosshatch:: FILE CrosshatchConfig.cmake DESTINATION ${package_folder})
 # Every release serves the programs written for an earlier one.
 write_basic_package_version_file(CrosshatchConfigVersion.cmake COMPATIBILITY AnyNewerVersion)

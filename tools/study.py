@@ -5,8 +5,7 @@ Each run, with its report and its tables as CSV and LaTeX, goes into a folder un
 the script resumes what is unfinished.
 
 The real data sets are optional:
-  InstEval   comes with the R package lme4:
-               Rscript -e 'write.csv(lme4::InstEval, "insteval.csv", row.names = FALSE)'
+  InstEval   comes with the R package lme4; docs/tutorial.md has the command
   MovieLens  is at https://grouplens.org/datasets/movielens/ (the paper uses ml-1m.zip)
 """
 

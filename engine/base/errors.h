@@ -1,4 +1,4 @@
-// The failures that callers tell apart.
+// The failures that callers tell apart. Their messages name options as engine/base/message.h describes.
 #pragma once
 
 #include <fmt/format.h>
@@ -6,6 +6,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "crosshatch/cancelled.h"
 #include "crosshatch/input_error.h"
 
 namespace crosshatch {
@@ -14,11 +15,6 @@ namespace crosshatch {
 class MethodError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
-};
-
-class Interrupted : public std::runtime_error {
- public:
-  Interrupted() : std::runtime_error("interrupted") {}
 };
 
 template <class... Values>

@@ -48,7 +48,7 @@ void map_in_order(std::size_t count, const Work& work, const Finish& finish) {
                 .finish = [&](std::size_t slot) { finish(slots[slot].first, slots[slot].second); }});
 }
 
-/// The threads that one sampling task may use inside a sweep. This one has only the caller's.
+/// The threads that one sampling task may use inside a scan. This one has only the caller's.
 class Team {
  public:
   using Body = std::function<void(std::size_t first, std::size_t end)>;

@@ -111,9 +111,9 @@ class Parser {
 
   Variable variable() {
     Variable result;
-    result.factor = accept_call("factor") || accept_call("as.factor");
-    result.scale = !result.factor && accept_call("scale");
-    result.log = !result.factor && accept_call("log");
+    result.as_categories = accept_call("factor") || accept_call("as.factor");
+    result.scale = !result.as_categories && accept_call("scale");
+    result.log = !result.as_categories && accept_call("log");
     skip_space();
     const std::size_t start = at_;
     result.column = name();
@@ -124,7 +124,7 @@ class Parser {
                result.column),
            start);
     }
-    for (const bool open : {result.factor, result.scale, result.log}) {
+    for (const bool open : {result.as_categories, result.scale, result.log}) {
       if (open) expect(')', "expected ')': a function takes one column name and nothing else");
     }
     return result;
@@ -160,7 +160,7 @@ class Parser {
     accept_call("offset");
     const std::size_t start = at_;
     formula_.offsets.push_back(variable());
-    if (formula_.offsets.back().factor || formula_.offsets.back().scale)
+    if (formula_.offsets.back().as_categories || formula_.offsets.back().scale)
       fail("an offset is x or log(x)", start);
     expect(')', "expected ')'");
   }
@@ -327,7 +327,7 @@ void drop_unused_variables(Formula& formula) {
 std::string Variable::label() const {
   const bool plain = starts_name(column.front()) && std::all_of(column.begin(), column.end(), continues_name);
   std::string result = plain ? column : "`" + column + "`";
-  if (factor) result = "factor(" + result + ")";
+  if (as_categories) result = "factor(" + result + ")";
   if (log) result = "log(" + result + ")";
   return scale ? "scale(" + result + ")" : result;
 }

@@ -17,7 +17,7 @@ inline constexpr std::size_t kMaxGroupingFactors = 32;
 /// A column as the formula uses it: x, factor(x), log(x), scale(x) or scale(log(x)).
 struct Variable {
   std::string column;
-  bool factor = false;
+  bool as_categories = false;
   bool log = false;
   bool scale = false;
 

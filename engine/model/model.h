@@ -1,58 +1,50 @@
-// What the user asks to fit, and the names of what comes out.
+// What was asked for, and how it was coded. A model holds no rows, and is stored with its run.
 #pragma once
 
-#include <cstdint>
 #include <map>
-#include <string>
-#include <vector>
 
-#include "engine/base/text.h"
 #include "engine/model/formula.h"
+#include "engine/model/prior.h"
 
 namespace crosshatch {
 
-enum class Family { kGaussian, kProbit, kOrdinal };
-
-Family parse_family(std::string_view name);
-std::string family_name(Family family);
+class Family;
 
 struct ModelOptions {
   std::string formula;
-  Family family = Family::kGaussian;
+  std::string family = "gaussian";
   Names categories;                                 // of the response, lowest first; empty to find them
   std::map<std::string, std::uint64_t> min_counts;  // by grouping factor
+  PriorOptions prior;
 };
 
-/// A draw lists the coefficients, the cutpoints and the variances, in that order.
-struct Parameters {
-  Names coefficients;
-  Names cutpoints;
-  Names components;
+/// What the fitted data fixed about one variable.
+struct Coding {
+  Names categories;  // empty for numbers
+  double centre = 0;
+  double spread = 1;
+  bool logical = false;  // 0 and 1, which enter a term as a factor's categories would
 
-  [[nodiscard]] std::size_t size() const {
-    return coefficients.size() + cutpoints.size() + components.size();
-  }
-  [[nodiscard]] std::size_t first_variance() const { return coefficients.size() + cutpoints.size(); }
-  /// b[x], cutpoint[1|2], sigma2[g]
-  [[nodiscard]] Names names() const;
-  bool operator==(const Parameters&) const = default;
+  bool operator==(const Coding&) const = default;
 };
 
-struct NamedCount {
-  std::string name;
-  std::uint64_t count = 0;
-
-  bool operator==(const NamedCount&) const = default;
+/// A column of X that was a sum of multiples of earlier ones, to within `tolerance`, in every fitted row. The
+/// fit says nothing about a row in which it is not.
+struct Alias {
+  std::string column;
+  std::map<std::string, double> weights;
+  double tolerance = 0;
 };
 
-struct DataSummary {
-  std::uint64_t observations = 0;
-  std::uint64_t dropped = 0;          // rows with a missing value
-  std::uint64_t below_min_count = 0;  // further rows, removed with their rare levels
-  std::vector<NamedCount> missing;    // by column
-  std::vector<NamedCount> levels;     // by grouping factor
-  Names aliased;                      // coefficients that were dropped
-  std::string success;                // of a binary response: the label whose probability is modelled
+struct Model {
+  ModelOptions options;
+  Formula formula;
+  const Family* family = nullptr;
+
+  // A fit learns these from its table, and predictions reuse them.
+  Names response_categories;
+  std::vector<Coding> codings;  // for `formula.variables`
+  std::vector<Alias> aliases;
 };
 
 }  // namespace crosshatch

@@ -43,7 +43,7 @@ std::vector<VariancePrior> make_priors(const PriorOptions& options, const Names&
   }
   for (const auto& [name, prior] : options.components) {
     if (!find_name(components, name))
-      refuse("--variance-prior names {}, which is not a variance of this model. {}", in_quotes(name),
+      refuse("⟦variance_prior⟧ names {}, which is not a variance of this model. {}", in_quotes(name),
              suggest(name, components));
     if (!(prior.shape > 0 && prior.rate > 0))
       refuse("the inverse gamma prior of {} needs a positive shape and rate.", in_quotes(name));

@@ -6,9 +6,9 @@
 
 namespace crosshatch {
 
-ChainTask::ChainTask(const Job& job, ChainGroup& group, std::uint32_t effect_draws, Monitor& monitor,
+ChainTask::ChainTask(const Job& job, ChainBundle& bundle, std::uint32_t effect_draws, Monitor& monitor,
                      double share)
-    : job_(job), group_(group), effect_draws_(effect_draws), monitor_(monitor), share_(share) {}
+    : job_(job), bundle_(bundle), effect_draws_(effect_draws), monitor_(monitor), share_(share) {}
 
 void ChainTask::archive(Archive& archive) {
   archive(progress_);
@@ -29,18 +29,18 @@ void ChainTask::record_if_kept(std::uint32_t iteration, SpareTeam& team) {
   update_times(team);
   record_[0] = job_.setup_seconds + progress_.seconds;
   record_[1] = job_.setup_seconds + progress_.cpu_seconds;
-  const std::size_t size = job_.problem.store.parameters.size();
-  for (std::size_t chain = 0; chain < group_.chains; ++chain) {
+  const std::size_t size = job_.problem.data.layout.size();
+  for (std::size_t chain = 0; chain < bundle_.chains; ++chain) {
     chains_->read(chain, std::span(record_).subspan(kTimesInRecord + chain * size, size));
   }
   if (!std::all_of(record_.begin(), record_.end(), [](double value) { return std::isfinite(value); })) {
     throw MethodError(fmt::format("a chain diverged at iteration {}", iteration + 1));
   }
-  group_.storage->draws().append(record_);
+  bundle_.storage->draws().append(record_);
   const std::uint32_t draw = steps / length.thin - 1;
   if (!warm || !recorder_ || !recorder_->wants(draw)) return;
   recorder_->record(draw, *chains_->effects(), team, [&](std::size_t, std::span<const double> values) {
-    group_.storage->effects().append(values);
+    bundle_.storage->effects().append(values);
   });
 }
 
@@ -50,7 +50,7 @@ void ChainTask::checkpoint(const SpareTeam& team) {
   update_times(team);
   Archive saved;
   archive(saved);
-  group_.storage->checkpoint(saved.bytes());
+  bundle_.storage->checkpoint(saved.bytes());
   last_checkpoint_ = stopwatch_.seconds();
   checkpoint_interval_ = std::max(1.0, kWorkForEachSecondSaving * (last_checkpoint_ - start));
 }
@@ -66,13 +66,14 @@ void ChainTask::run(SpareTeam& team, const std::function<bool()>& abandoned) {
   constexpr double kSecondsBetweenLooks = 0.05;
   stopwatch_ = {};
   const double first_cpu = thread_cpu_seconds();
-  const Store& store = job_.problem.store;
-  chains_ = job_.sampler.start(job_.problem.stream.with_chain(group_.first_chain), team);
+
+  chains_ = job_.sampler.start(job_.problem.stream.with_chain(bundle_.first_chain), team);
   if (effect_draws_ > 0 && chains_->effects() != nullptr) {
-    recorder_ = std::make_unique<EffectRecorder>(store, job_.sampler.length, effect_draws_, group_.chains);
+    recorder_ = std::make_unique<EffectRecorder>(job_.problem.store, job_.sampler.length, effect_draws_,
+                                                 bundle_.chains);
   }
-  record_.resize(kTimesInRecord + group_.chains * store.parameters.size());
-  if (auto state = group_.storage->restore()) {
+  record_.resize(kTimesInRecord + bundle_.chains * job_.problem.data.layout.size());
+  if (auto state = bundle_.storage->restore()) {
     Archive saved(std::move(*state));
     archive(saved);
     report(true);
@@ -87,7 +88,7 @@ void ChainTask::run(SpareTeam& team, const std::function<bool()>& abandoned) {
       report(false);
       const bool cancelled = monitor_.cancelled();
       if (cancelled || now - last_checkpoint_ >= checkpoint_interval_) checkpoint(team);
-      if (cancelled) throw Interrupted();
+      if (cancelled) throw Cancelled();
       if (abandoned()) break;
     }
     const auto iteration = static_cast<std::uint32_t>(progress_.iteration++);

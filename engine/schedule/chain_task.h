@@ -1,4 +1,4 @@
-// Runs one group of chains from its start or its last checkpoint: steps, logs, checkpoints and progress.
+// Runs one bundle of chains from its start or its last checkpoint: steps, logs, checkpoints and progress.
 #pragma once
 
 #include "engine/base/clock.h"
@@ -10,9 +10,9 @@ namespace crosshatch {
 class ChainTask {
  public:
   /// `share` is this task's part of the whole run.
-  ChainTask(const Job& job, ChainGroup& group, std::uint32_t effect_draws, Monitor& monitor, double share);
+  ChainTask(const Job& job, ChainBundle& bundle, std::uint32_t effect_draws, Monitor& monitor, double share);
 
-  /// Returns early if `abandoned` becomes true. Throws Interrupted, after a checkpoint, if the monitor
+  /// Returns early if `abandoned` becomes true. Throws Cancelled, after a checkpoint, if the monitor
   /// cancels.
   void run(SpareTeam& team, const std::function<bool()>& abandoned);
 
@@ -35,7 +35,7 @@ class ChainTask {
   void report(bool restored);
 
   const Job& job_;
-  ChainGroup& group_;
+  ChainBundle& bundle_;
   std::uint32_t effect_draws_;
   Monitor& monitor_;
   double share_;

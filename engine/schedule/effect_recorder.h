@@ -1,8 +1,8 @@
-// Follows a group of chains' effects in O(levels) memory: their moments, and a few whole draws for
+// Follows a bundle of chains' effects in O(levels) memory: their moments, and a few whole draws for
 // predictions.
 #pragma once
 
-#include "engine/schedule/job.h"
+#include "engine/schedule/fit.h"
 #include "engine/schedule/output.h"
 
 namespace crosshatch {
@@ -19,7 +19,7 @@ class EffectRecorder {
               const std::function<void(std::size_t, std::span<const double>)>& log);
   void archive(Archive& archive) { archive(visits_, sums_, squares_); }
 
-  static EffectSummary combine(const std::vector<const EffectRecorder*>& recorders);
+  static Effects combine(const Dataset& data, const std::vector<const EffectRecorder*>& recorders);
 
  private:
   /// The kept draws are evenly spread, and end with the last.
@@ -38,7 +38,7 @@ class EffectRecorder {
 };
 
 /// For a method whose chains have no effects: draws them given the logged draws of θ, and logs the kept ones.
-EffectSummary draw_effects_afterwards(const Job& job, std::uint32_t effect_draws,
-                                      std::vector<ChainGroup>& groups, Team& team, const Monitor& monitor);
+Effects draw_effects_afterwards(const Job& job, std::uint32_t effect_draws, std::vector<ChainBundle>& bundles,
+                                Team& team, const Monitor& monitor);
 
 }  // namespace crosshatch

@@ -1,6 +1,7 @@
 #include "engine/schedule/memory_output.h"
 
 #include "engine/base/errors.h"
+#include "engine/posterior/memory_draws.h"
 #include "engine/schedule/scheduler.h"
 
 namespace crosshatch {
@@ -29,23 +30,6 @@ class MemoryStorage final : public TaskStorage {
   MemoryLog effects_;
 };
 
-std::vector<Vector> series_of(const MethodResult& result) {
-  const std::size_t size = result.store->parameters.size();
-  const RunLength& length = result.length;
-  std::vector<Vector> series(size, Vector(std::size_t{length.chains} * length.draws));
-  for (const ChainGroup& group : result.groups) {
-    Vector record(kTimesInRecord + group.chains * size);
-    for (std::size_t draw = 0; draw < length.draws; ++draw) {
-      group.storage->draws().read((length.warmup_draws() + draw) * record.size(), record);
-      for (std::size_t at = 0; at < group.chains * size; ++at) {
-        series[at % size][(group.first_chain + at / size) * length.draws + draw] =
-            record[kTimesInRecord + at];
-      }
-    }
-  }
-  return series;
-}
-
 }  // namespace
 
 std::unique_ptr<TaskStorage> MemoryOutput::open(std::uint32_t /*replication*/, const std::string& /*method*/,
@@ -53,51 +37,43 @@ std::unique_ptr<TaskStorage> MemoryOutput::open(std::uint32_t /*replication*/, c
   return std::make_unique<MemoryStorage>();
 }
 
-void MemoryOutput::write(std::uint32_t replication, const MethodResult& result) {
-  const Store& store = *result.store;
-  Entry entry{.fitted = {.method = result.method,
-                         .parameters = store.parameters,
-                         .data = store.summary,
-                         .seconds = result.seconds,
-                         .cpu_seconds = result.cpu_seconds,
-                         .data_warnings = store.warnings,
-                         .warnings = result.warnings}};
-  if (result.estimate) {
-    entry.fitted.estimates = result.estimate->values;
-    entry.fitted.standard_errors = result.estimate->standard_errors;
-  } else {
-    entry.fitted.length = result.length;
-    entry.fitted.series = [all = std::make_shared<std::vector<Vector>>(series_of(result))](std::size_t j) {
-      return (*all)[j];
-    };
-  }
-  for (std::size_t k = 0; result.effects && k < store.factors.size(); ++k) {
-    const Factor& factor = store.factors[k];
-    entry.effects.push_back(
-        {factor.name, factor.labels, factor.counts, result.effects->means[k], result.effects->sds[k]});
-  }
+void MemoryOutput::write(std::uint32_t replication, const Posterior& result) {
+  Posterior copy = in_memory(result);
   const std::lock_guard lock(mutex_);
-  entries_[{replication, result.method}] = std::move(entry);
+  results_[{replication, result.method}] = std::move(copy);
 }
 
 void MemoryOutput::fail(std::uint32_t replication, const std::string& method, const std::string& reason) {
   const std::lock_guard lock(mutex_);
-  entries_[{replication, method}].failure = reason;
+  failures_[{replication, method}] = reason;
 }
 
-const MemoryOutput::Entry& MemoryOutput::result(const std::string& method, std::uint32_t replication) const {
-  const Entry& entry = entries_.at({replication, method});
-  if (!entry.failure.empty()) throw MethodError(fmt::format("{} failed: {}", method, entry.failure));
-  return entry;
+const Posterior* MemoryOutput::result(std::uint32_t replication, const std::string& method) const {
+  const auto found = results_.find({replication, method});
+  return found == results_.end() ? nullptr : &found->second;
 }
 
-MemoryOutput::Entry fit_in_memory(Table table, const Plan& plan) {
-  validate(plan);
-  const Store store = store_for(std::move(table), plan);
+const std::string* MemoryOutput::failure(std::uint32_t replication, const std::string& method) const {
+  const auto found = failures_.find({replication, method});
+  return found == failures_.end() ? nullptr : &found->second;
+}
+
+std::vector<Posterior> run_in_memory(const Fit& fit, Monitor& monitor, double share) {
+  fit.check();
   MemoryOutput output;
+  Scheduler(output, monitor).run(fit, share);
+  std::vector<Posterior> results;
+  for (const std::string& method : fit.plan().method_names()) {
+    if (const std::string* reason = output.failure(fit.replication(), method))
+      throw MethodError(fmt::format("{} failed: {}", method, *reason));
+    results.push_back(*output.result(fit.replication(), method));
+  }
+  return results;
+}
+
+std::vector<Posterior> run_in_memory(const Fit& fit) {
   Monitor unwatched;
-  Scheduler(plan, output, unwatched).run(prepare_all(store, plan, plan.methods));
-  return output.result(plan.methods.front().name);
+  return run_in_memory(fit, unwatched);
 }
 
 }  // namespace crosshatch

@@ -1,4 +1,4 @@
-// Where results go, and who watches. The engine calls these from many threads; io and tools implement them.
+// Where results go, and who watches. The engine calls these from many threads; front ends implement them.
 #pragma once
 
 #include <memory>
@@ -7,8 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "engine/estimators/estimate.h"
-#include "engine/samplers/sampler.h"
+#include "engine/posterior/posterior.h"
 
 namespace crosshatch {
 
@@ -20,7 +19,7 @@ class Log {
   virtual void read(std::uint64_t first, std::span<double> out) const = 0;
 };
 
-/// The storage of one task, which is one group of chains. One thread uses it at a time.
+/// The storage of one task, which is one bundle of chains. One thread uses it at a time.
 class TaskStorage {
  public:
   virtual ~TaskStorage() = default;
@@ -34,33 +33,12 @@ class TaskStorage {
   virtual std::optional<std::string> restore() { return std::nullopt; }
 };
 
-inline constexpr std::size_t kTimesInRecord = 2;
+inline constexpr std::size_t kTimesInRecord = Draws::kFirstParameter;
 
-struct ChainGroup {
+struct ChainBundle {
   std::size_t first_chain = 0;
   std::size_t chains = 0;
   std::unique_ptr<TaskStorage> storage;
-};
-
-/// On the user's scale.
-struct EffectSummary {
-  std::vector<Vector> means;  // by factor and level
-  std::vector<Vector> sds;
-  std::vector<std::uint32_t> kept_draws;  // which draws of θ the logged effects go with
-};
-
-/// A method's finished work on one data set.
-struct MethodResult {
-  std::string method;
-  const Store* store = nullptr;
-  double seconds = 0;  // set-up included
-  double cpu_seconds = 0;
-  Names warnings;
-
-  std::optional<Estimate> estimate;  // or the rest
-  RunLength length;
-  std::vector<ChainGroup> groups;
-  std::optional<EffectSummary> effects;
 };
 
 class Output {
@@ -74,7 +52,8 @@ class Output {
 
   virtual std::unique_ptr<TaskStorage> open(std::uint32_t replication, const std::string& method,
                                             std::size_t first_chain) = 0;
-  virtual void write(std::uint32_t replication, const MethodResult& result) = 0;
+  /// The draws are in the tasks' storage, and last only as long as this call.
+  virtual void write(std::uint32_t replication, const Posterior& result) = 0;
   virtual void fail(std::uint32_t replication, const std::string& method, const std::string& reason) = 0;
 };
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "engine/base/errors.h"
-#include "engine/samplers/methods.h"
+#include "engine/methods/methods.h"
 
 namespace crosshatch {
 
@@ -19,19 +19,16 @@ bool Plan::uses_subsets() const {
 }
 
 void validate(const Plan& plan) {
-  const Formula formula = parse_formula(plan.model.formula);
+  const Model model = make_model(plan.model);
   if (plan.methods.empty()) refuse("no method was chosen.");
   for (std::size_t m = 0; m < plan.methods.size(); ++m) {
     const MethodPlan& method = plan.methods[m];
-    check_model(find_method(method.name), formula, plan.model.family);
+    check_model(find_method(method.name), model);
     validate(method.options);
     if (find_name(plan.method_names(), method.name) != m)
       refuse("the method {} is listed twice.", method.name);
   }
-  Names components;
-  for (const GroupTerm& group : formula.groups) components.push_back(group.name());
-  if (plan.model.family == Family::kGaussian) components.emplace_back("Residual");
-  make_priors(plan.prior, components, 1, 1);
+  make_priors(plan.model.prior, layout_of(model, {})[kVariances].labels, 1, 1);
 }
 
 }  // namespace crosshatch

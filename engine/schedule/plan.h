@@ -3,10 +3,9 @@
 
 #include <vector>
 
+#include "engine/methods/options.h"
 #include "engine/model/model.h"
-#include "engine/model/prior.h"
-#include "engine/model/table.h"
-#include "engine/samplers/options.h"
+#include "engine/table/table.h"
 
 namespace crosshatch {
 
@@ -17,7 +16,7 @@ struct MethodPlan {
 
 struct Plan {
   ModelOptions model;
-  PriorOptions prior;
+
   std::vector<MethodPlan> methods;
   std::uint64_t seed = 1;
   Count effect_draws;  // joint draws of all effects kept for each chain; 0 keeps no effects at all

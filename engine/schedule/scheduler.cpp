@@ -6,6 +6,7 @@
 
 #include "engine/base/errors.h"
 #include "engine/schedule/chain_task.h"
+#include "engine/schedule/logged_draws.h"
 
 namespace crosshatch {
 namespace {
@@ -27,6 +28,24 @@ std::size_t task_count(const Job& job) {
 
 double task_cost(const Job& job) { return job.sampler.step_nanoseconds * job.sampler.length.iterations(); }
 
+/// All that does not depend on running the job.
+Posterior start_result(const Fit& fit, const Job& job) {
+  const Dataset& data = *fit.data();
+  Posterior result{.model = std::make_shared<Model>(data.model),
+                   .data = data.summary,
+                   .layout = data.layout,
+                   .method = job.method,
+                   .seconds = job.setup_seconds,
+                   .cpu_seconds = job.setup_seconds,
+                   .warnings = job.estimate ? job.estimate->warnings : job.sampler.warnings,
+                   .length = job.sampler.length};
+  if (job.estimate) {
+    result.estimates = job.estimate->values;
+    result.standard_errors = job.estimate->standard_errors;
+  }
+  return result;
+}
+
 std::string message_of(const std::exception_ptr& failure) {
   try {
     std::rethrow_exception(failure);
@@ -40,24 +59,21 @@ std::string message_of(const std::exception_ptr& failure) {
 /// The tasks of one job. Whichever of them ends last writes the result.
 class Scheduler::RunningJob {
  public:
-  RunningJob(Scheduler& scheduler, const Job& job, double task_share)
+  RunningJob(Scheduler& scheduler, const Fit& fit, const Job& job, double task_share)
       : scheduler_(scheduler),
+        fit_(fit),
         job_(job),
-        replication_(job.problem.stream.replication),
+        effect_draws_(fit.plan().effect_draws_for(job.sampler.length.chains)),
         unfinished_(task_count(job)),
         failures_(task_count(job)) {
     const Sampler& sampler = job.sampler;
-    result_ = {.method = job.method,
-               .store = &job.problem.store,
-               .warnings = sampler.warnings,
-               .length = sampler.length};
+
     for (std::size_t first = 0; first < sampler.length.chains; first += sampler.chains_in_task) {
-      result_.groups.push_back({first, std::min(sampler.chains_in_task, sampler.length.chains - first),
-                                scheduler.output_.open(replication_, job.method, first)});
+      bundles_.push_back({first, std::min(sampler.chains_in_task, sampler.length.chains - first),
+                          scheduler.output_.open(fit.replication(), job.method, first)});
     }
-    for (ChainGroup& group : result_.groups)
-      tasks_.emplace_back(job, group, scheduler.plan_.effect_draws_for(sampler.length.chains),
-                          scheduler.monitor_, task_share);
+    for (ChainBundle& bundle : bundles_)
+      tasks_.emplace_back(job, bundle, effect_draws_, scheduler.monitor_, task_share);
   }
 
   void run_task(std::size_t index) {
@@ -82,33 +98,35 @@ class Scheduler::RunningJob {
  private:
   void finish() {
     if (first_failure_ != SIZE_MAX)
-      return scheduler_.output_.fail(replication_, job_.method, failures_[first_failure_]);
+      return scheduler_.output_.fail(fit_.replication(), job_.method, failures_[first_failure_]);
+    Posterior result = start_result(fit_, job_);
     double longest = stopwatch_.seconds();
     std::vector<const EffectRecorder*> recorders;
     for (const ChainTask& task : tasks_) {
       longest = std::max(longest, task.seconds());  // a resumed task has run for longer than this process
-      result_.cpu_seconds += task.cpu_seconds();
+      result.cpu_seconds += task.cpu_seconds();
       if (task.recorder() != nullptr) recorders.push_back(task.recorder());
     }
-    result_.seconds = job_.setup_seconds + longest;
-    result_.cpu_seconds += job_.setup_seconds;
+    result.seconds += longest;
+    std::shared_ptr<Effects> effects;
     if (!recorders.empty()) {
-      result_.effects = EffectRecorder::combine(recorders);
-    } else if (scheduler_.plan_.keeps_effects()) {
+      effects = std::make_shared<Effects>(EffectRecorder::combine(job_.problem.data, recorders));
+    } else if (effect_draws_ > 0) {
       SpareTeam team(scheduler_.busy_threads_);
-      result_.effects =
-          draw_effects_afterwards(job_, scheduler_.plan_.effect_draws_for(result_.length.chains),
-                                  result_.groups, team, scheduler_.monitor_);
+      effects = std::make_shared<Effects>(
+          draw_effects_afterwards(job_, effect_draws_, bundles_, team, scheduler_.monitor_));
     }
     tasks_.clear();
-    scheduler_.output_.write(replication_, result_);
-    result_ = {};
+    result.draws = std::make_shared<LoggedDraws>(bundles_, result, std::move(effects));
+    scheduler_.output_.write(fit_.replication(), result);
+    bundles_.clear();
   }
 
   Scheduler& scheduler_;
+  const Fit& fit_;
   const Job& job_;
-  std::uint32_t replication_;
-  MethodResult result_;
+  std::uint32_t effect_draws_;
+  std::vector<ChainBundle> bundles_;
   std::deque<ChainTask> tasks_;
   std::once_flag started_;
   Stopwatch stopwatch_;
@@ -121,7 +139,7 @@ void Scheduler::guarded(const std::function<void()>& body) {
   if (stopping_) return;
   try {
     body();
-  } catch (const Interrupted&) {
+  } catch (const Cancelled&) {
     throw;  // the other tasks see the same request, and save their work first
   } catch (...) {
     stopping_ = true;
@@ -129,7 +147,8 @@ void Scheduler::guarded(const std::function<void()>& body) {
   }
 }
 
-void Scheduler::run(const std::vector<Job>& jobs, double share) {
+void Scheduler::run(const Fit& fit, double share) {
+  const std::vector<Job>& jobs = fit.jobs();
   double total_cost = 0;
   for (const Job& job : jobs)
     total_cost += job.failure ? 0 : task_cost(job) * static_cast<double>(task_count(job));
@@ -138,18 +157,12 @@ void Scheduler::run(const std::vector<Job>& jobs, double share) {
   std::deque<RunningJob> running;
   std::vector<std::pair<RunningJob*, std::size_t>> tasks;
   for (const Job& job : jobs) {
-    const std::uint32_t replication = job.problem.stream.replication;
     if (job.failure) {
-      output_.fail(replication, job.method, message_of(job.failure));
+      output_.fail(fit.replication(), job.method, message_of(job.failure));
     } else if (job.estimate) {
-      output_.write(replication, {.method = job.method,
-                                  .store = &job.problem.store,
-                                  .seconds = job.setup_seconds,
-                                  .cpu_seconds = job.setup_seconds,
-                                  .warnings = job.estimate->warnings,
-                                  .estimate = job.estimate});
+      output_.write(fit.replication(), start_result(fit, job));
     } else {
-      running.emplace_back(*this, job, share * task_cost(job) / total_cost);
+      running.emplace_back(*this, fit, job, share * task_cost(job) / total_cost);
       for (std::size_t index = 0; index < running.back().size(); ++index)
         tasks.emplace_back(&running.back(), index);
     }
@@ -161,42 +174,40 @@ void Scheduler::run(const std::vector<Job>& jobs, double share) {
             [&](std::size_t t) { guarded([&] { tasks[t].first->run_task(tasks[t].second); }); });
 }
 
-std::vector<MethodPlan> Scheduler::unsettled(std::uint32_t replication) const {
-  std::vector<MethodPlan> methods = plan_.methods;
-  std::erase_if(methods,
+Plan Scheduler::unsettled(Plan plan, std::uint32_t replication) const {
+  std::erase_if(plan.methods,
                 [&](const MethodPlan& method) { return output_.is_settled(replication, method.name); });
-  return methods;
+  return plan;
 }
 
-void Scheduler::replicate(std::uint32_t replication, const std::function<Table(std::uint32_t)>& make_table,
+void Scheduler::replicate(const Plan& plan, std::uint32_t replication, const MakeFit& make_fit,
                           double share) {
-  const std::vector<MethodPlan> methods = unsettled(replication);
-  if (methods.empty()) return monitor_.advance(share, true);
-  std::optional<Store> store;
-  std::vector<Job> jobs;
+  if (plan.methods.empty()) return monitor_.advance(share, true);
+  std::optional<Fit> fit;
   try {
     const Busy busy(busy_threads_);
-    jobs = prepare(store.emplace(store_for(make_table(replication), plan_)), plan_, methods, replication);
+    fit.emplace(make_fit(plan, replication));
   } catch (const InputError& error) {
-    for (const MethodPlan& method : methods) output_.fail(replication, method.name, error.what());
+    for (const MethodPlan& method : plan.methods) output_.fail(replication, method.name, error.what());
+    return monitor_.advance(share, false);
   }
-  run(jobs, share);
+  run(*fit, share);
 }
 
-std::size_t Scheduler::sweep(const std::vector<std::uint32_t>& replications,
-                             const std::function<Table(std::uint32_t)>& make_table, std::size_t in_flight) {
+std::size_t Scheduler::sweep(const Plan& plan, const std::vector<std::uint32_t>& replications,
+                             const MakeFit& make_fit, std::size_t in_flight) {
   const double share = 1 / static_cast<double>(replications.size());
   std::atomic<std::size_t> next = 0;
   std::atomic<std::size_t> left_to_others = 0;
   run_tasks(std::min(in_flight, replications.size()), [&](std::size_t) {
     for (std::size_t index = next++; index < replications.size() && !stopping_; index = next++) {
-      if (monitor_.cancelled()) throw Interrupted();
+      if (monitor_.cancelled()) throw Cancelled();
       guarded([&] {
         if (!output_.claim(replications[index])) {
           ++left_to_others;
           return monitor_.advance(share, true);
         }
-        replicate(replications[index], make_table, share);
+        replicate(unsettled(plan, replications[index]), replications[index], make_fit, share);
         output_.release(replications[index]);
       });
     }

@@ -16,9 +16,9 @@ using kernels::dot;
 constexpr double kAliasTolerance = 1e-7;  // as in lme4
 
 /// Takes the offset off the response, and the shift off every column.
-void shift_batch(const DesignMatrix& matrix, Family family, const Vector& shift, DesignBatch& batch) {
+void shift_batch(const DesignMatrix& matrix, const Family& family, const Vector& shift, DesignBatch& batch) {
   const std::span<double> response = batch.column(matrix.response_column());
-  if (family != Family::kGaussian) std::fill(response.begin(), response.end(), 0.0);
+  if (family.traits.has_categories) std::fill(response.begin(), response.end(), 0.0);
   add_scaled(-1, batch.column(matrix.offset_column()), response);
   for (std::size_t j = 0; j < shift.size(); ++j) {
     for (double& value : batch.column(j)) value -= shift[j];
@@ -61,11 +61,11 @@ Reduction reduce(const Design& design, const DesignMatrix& matrix, const Vector&
     part.response_sum = part.response_squares = 0;
     for (std::size_t b = task * kBatchesInTask; b < std::min(batches, (task + 1) * kBatchesInTask); ++b) {
       design.fill(matrix, b, part.batch);
-      shift_batch(matrix, design.recipe.family, shift, part.batch);
+      shift_batch(matrix, *design.model.family, shift, part.batch);
       for (std::size_t j = 0; j < size; ++j) {
         if (std::isfinite(dot(part.batch.column(j), part.batch.column(j)))) continue;
         refuse("{} has infinite values, or values too large to square.",
-               in_quotes(j + 1 < size ? matrix.names()[j] : design.recipe.formula.response.label()));
+               in_quotes(j + 1 < size ? matrix.names()[j] : design.model.formula.response.label()));
       }
       for (const double value : part.batch.column(size - 1)) {
         part.response_sum += value - response_origin;
@@ -88,7 +88,7 @@ Reduction reduce(const Design& design, const DesignMatrix& matrix, const Vector&
 Vector first_used_row(const Design& design, const DesignMatrix& matrix) {
   DesignBatch batch;
   for (std::size_t b = 0; batch.rows() == 0; ++b) design.fill(matrix, b, batch);
-  shift_batch(matrix, design.recipe.family, {}, batch);
+  shift_batch(matrix, *design.model.family, {}, batch);
   Vector row;
   for (std::size_t j = 0; j <= matrix.response_column(); ++j) row.push_back(batch.column(j).front());
   return row;
@@ -138,8 +138,8 @@ Alias alias_of(AliasedColumn column, const Matrix& solver, const Conditioning& c
 }  // namespace
 
 Conditioning find_conditioning(const Design& design, const DesignMatrix& matrix) {
-  const bool intercept = design.recipe.formula.intercept;
-  const bool gaussian = design.recipe.family == Family::kGaussian;
+  const bool intercept = design.model.formula.intercept;
+  const bool gaussian = !design.model.family->traits.has_categories;
   const std::size_t response = matrix.response_column();
   const auto n = static_cast<double>(design.summary.observations);
   const Vector first_row = first_used_row(design, matrix);
@@ -177,7 +177,7 @@ Conditioning find_conditioning(const Design& design, const DesignMatrix& matrix)
     result.aliases.push_back(alias_of(column, solver, result, matrix.names()));
   result.least_squares.resize(p);
   if (gaussian) {
-    const std::string name = in_quotes(design.recipe.formula.response.label());
+    const std::string name = in_quotes(design.model.formula.response.label());
     result.response_sd = std::sqrt(
         (reduction.response_squares - reduction.response_sum * reduction.response_sum / n) / (n - 1));
     if (!(result.response_sd > 0))
@@ -198,7 +198,7 @@ Conditioning find_conditioning(const Design& design, const DesignMatrix& matrix)
   return result;
 }
 
-void Conditioning::to_working(const DesignMatrix& matrix, Family family, DesignBatch& batch) const {
+void Conditioning::to_working(const DesignMatrix& matrix, const Family& family, DesignBatch& batch) const {
   shift_batch(matrix, family, shift, batch);
   const std::size_t p = kept.size();
   for (std::size_t j = 0; j <= p; ++j) {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "engine/base/matrix.h"
-#include "engine/model/design.h"
+#include "engine/design/design.h"
 
 namespace crosshatch {
 
@@ -28,7 +28,7 @@ struct Conditioning {
 
   /// Replaces a design batch's first columns by W, and the column after them by the working response. A
   /// latent response counts as zero, so that column is then minus the offset.
-  void to_working(const DesignMatrix& matrix, Family family, DesignBatch& batch) const;
+  void to_working(const DesignMatrix& matrix, const Family& family, DesignBatch& batch) const;
 };
 
 /// One pass over the data, by Householder QR.

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "engine/model/grouping.h"
+#include "engine/design/grouping.h"
 
 namespace crosshatch {
 

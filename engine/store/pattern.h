@@ -13,12 +13,12 @@
 
 namespace crosshatch {
 
-/// Consecutive levels of a factor, and the count groups that cover them.
+/// Consecutive levels of a factor, and the tiers that cover them.
 struct Block {
   std::size_t first_level = 0;
   std::size_t end_level = 0;
-  std::size_t first_group = 0;
-  std::size_t end_group = 0;
+  std::size_t first_tier = 0;
+  std::size_t end_tier = 0;
 };
 
 inline constexpr std::size_t kMaxBlockLevels = 65536;

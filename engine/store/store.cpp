@@ -8,14 +8,20 @@ std::size_t Store::total_levels() const {
   return total;
 }
 
+LevelValues Store::zero_level_values() const {
+  LevelValues values;
+  for (const Factor& factor : factors) values.emplace_back(factor.levels());
+  return values;
+}
+
 kernels::LevelBlock Store::level_block(std::size_t factor, const Block& block) const {
   const Factor& own = factors[factor];
-  return {std::span(own.groups).subspan(block.first_group, block.end_group - block.first_group),
+  return {std::span(own.tiers).subspan(block.first_tier, block.end_tier - block.first_tier),
           own.response_sums.data(), own.covariate_sums.data(), stride};
 }
 
 void Store::add_other_factors(std::size_t factor, std::size_t first_block, std::size_t end_block,
-                              const std::vector<LargeVector<Lanes>>& values, Lanes* sums) const {
+                              const LevelValues& values, Lanes* sums) const {
   for (std::size_t other = 0; other < factors.size(); ++other) {
     if (other != factor)
       factors[factor].patterns[other].add_sums(first_block, end_block, values[other].data(), 1, sums);
@@ -23,7 +29,7 @@ void Store::add_other_factors(std::size_t factor, std::size_t first_block, std::
 }
 
 bool Store::is_full_matrix() const {
-  return !has_repeated_cells() && summary.observations == factors[0].levels() * factors[1].levels();
+  return !has_repeated_cells() && rows == factors[0].levels() * factors[1].levels();
 }
 
 }  // namespace crosshatch

@@ -3,11 +3,8 @@
 #pragma once
 
 #include <array>
-#include <optional>
 #include <vector>
 
-#include "engine/model/design.h"
-#include "engine/store/adjacency.h"
 #include "engine/store/conditioning.h"
 #include "engine/store/pattern.h"
 #include "kernels/levels.h"
@@ -18,19 +15,24 @@ namespace crosshatch {
 constexpr std::size_t packed_index(std::size_t i, std::size_t j) { return i * (i + 1) / 2 + j; }
 constexpr std::size_t packed_size(std::size_t order) { return packed_index(order, 0); }
 
+/// A value for each level of each factor, in each lane.
+using LevelValues = std::vector<LargeVector<Lanes>>;
+
 struct Factor {
-  std::string name;
-  Names labels;
   std::vector<std::uint64_t> counts;  // descending
   Vector response_sums;               // t_i
   Vector covariate_sums;              // s_i, in rows of `Store::stride`
-  std::vector<kernels::CountGroup> groups;
-  Vector group_grams;  // Σ s_i s_i' over each group, packed
+  std::vector<kernels::Tier> tiers;
+  Vector tier_grams;  // Σ s_i s_i' over each tier, packed
   std::vector<Block> blocks;
   std::vector<Pattern> patterns;  // by source factor; its own is empty
   double pass_nanoseconds = 0;    // a rough cost of updating it, for sharing out the work
 
-  [[nodiscard]] std::size_t levels() const { return labels.size(); }
+  [[nodiscard]] std::size_t levels() const { return counts.size(); }
+  /// Of a level's residual in its effect, given the ratio of the factor's variance to the residual variance.
+  [[nodiscard]] double weight(std::size_t level, double ratio) const {
+    return ratio / (1 + static_cast<double>(counts[level]) * ratio);
+  }
 };
 
 /// Every level of `fine` lies within one level of `coarse`.
@@ -38,32 +40,11 @@ struct Nesting {
   std::size_t coarse = 0;
   std::size_t fine = 0;
   std::vector<std::uint32_t> parents;
-  std::vector<kernels::CountGroup> children;  // one for each coarse level, with its number of fine levels
-};
-
-/// The observations of a two-factor design, found by row and column. Only subset methods need them.
-struct CellIndex {
-  std::array<Adjacency, 2> sides;
-  std::size_t stride = 0;      // a multiple of kLanes
-  LargeVector<double> values;  // x and then y, in the order of the first side's bits
-};
-
-/// The observations in the table's order. Only latent responses need them.
-struct LatentObservations {
-  LargeVector<double> covariates;  // in rows of `Store::stride`
-  LargeVector<double> offsets;
-  LargeVector<std::uint8_t> categories;
-  std::vector<std::uint64_t> category_counts;
-  Names separating_columns;
-  std::vector<LargeVector<std::uint32_t>> levels;  // by factor
-  std::vector<Pattern> patterns;                   // by factor, with the observations as sources
+  std::vector<kernels::Tier> children;  // one for each coarse level, with its number of fine levels
 };
 
 struct Store {
-  Recipe recipe;
-  Parameters parameters;
-  DataSummary summary;
-  Names warnings;
+  std::uint64_t rows = 0;
   Conditioning conditioning;
 
   std::size_t coefficients = 0;  // columns of W, the intercept of an ordinal model among them
@@ -73,11 +54,10 @@ struct Store {
   double response_squares = 0;   // y'y
   std::vector<Factor> factors;
   std::vector<Nesting> nestings;
-  std::optional<CellIndex> cells;
-  std::optional<LatentObservations> latent;
 
-  [[nodiscard]] double observations() const { return static_cast<double>(summary.observations); }
+  [[nodiscard]] double observations() const { return static_cast<double>(rows); }
   [[nodiscard]] std::size_t total_levels() const;
+  [[nodiscard]] LevelValues zero_level_values() const;
   [[nodiscard]] std::span<const double> covariate_sum(std::size_t factor, std::size_t level) const {
     return std::span(factors[factor].covariate_sums).subspan(level * stride, coefficients);
   }
@@ -85,17 +65,10 @@ struct Store {
   /// Adds to each level of `factor` in these blocks the sum, over its observations, of the other factors'
   /// values.
   void add_other_factors(std::size_t factor, std::size_t first_block, std::size_t end_block,
-                         const std::vector<LargeVector<Lanes>>& values, Lanes* sums) const;
+                         const LevelValues& values, Lanes* sums) const;
   /// For two factors: whether some cell has several observations, and whether every cell has exactly one.
   [[nodiscard]] bool has_repeated_cells() const { return factors[0].patterns[1].has_repeats(); }
   [[nodiscard]] bool is_full_matrix() const;
 };
-
-struct StoreOptions {
-  bool index_cells = false;
-  double memory_limit = kNoMemoryLimit;
-};
-
-Store build_store(Design design, const StoreOptions& options = {});
 
 }  // namespace crosshatch

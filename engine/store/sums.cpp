@@ -14,7 +14,8 @@ struct WorkingBatch {
 
 std::size_t row_width(const Store& store) { return round_up(store.coefficients + 1, kLanes); }
 
-void keep_latent(std::uint64_t first, const WorkingBatch& batch, Store& store, LatentObservations& latent) {
+void keep_latent(std::uint64_t first, const WorkingBatch& batch, const Store& store,
+                 LatentObservations& latent) {
   for (std::size_t i = 0; i < batch.columns.rows(); ++i) {
     const double* row = &batch.rows[i * row_width(store)];
     std::copy_n(row, store.coefficients, latent.covariates.data() + (first + i) * store.stride);
@@ -22,17 +23,17 @@ void keep_latent(std::uint64_t first, const WorkingBatch& batch, Store& store, L
   }
 }
 
-void finish_factor(const Vector& sums, const Store& store, Factor& factor) {
+void finish_factor(const Vector& sums, const Store& store, bool latent, Factor& factor) {
   const std::size_t p = store.coefficients;
   factor.response_sums.resize(factor.levels());
   factor.covariate_sums.resize(factor.levels() * store.stride);
-  factor.group_grams.resize(factor.groups.size() * packed_size(p));
-  double* gram = factor.group_grams.data();
-  for (const kernels::CountGroup& group : factor.groups) {
-    for (std::size_t level = group.first; level < group.first + group.size; ++level) {
+  factor.tier_grams.resize(factor.tiers.size() * packed_size(p));
+  double* gram = factor.tier_grams.data();
+  for (const kernels::Tier& tier : factor.tiers) {
+    for (std::size_t level = tier.first; level < tier.first + tier.size; ++level) {
       const double* row = &sums[level * row_width(store)];
       std::copy_n(row, p, factor.covariate_sums.data() + level * store.stride);
-      factor.response_sums[level] = store.latent ? 0 : row[p];
+      factor.response_sums[level] = latent ? 0 : row[p];
       for (std::size_t i = 0; i < p; ++i) {
         for (std::size_t j = 0; j <= i; ++j) gram[packed_index(i, j)] += row[i] * row[j];
       }
@@ -44,18 +45,19 @@ void finish_factor(const Vector& sums, const Store& store, Factor& factor) {
 }  // namespace
 
 void accumulate_sums(const Design& design, const DesignMatrix& matrix,
-                     const LargeVector<std::uint64_t>& cell_positions, Store& store) {
+                     const LargeVector<std::uint64_t>& cell_positions, Dataset& data) {
+  Store& store = data.store;
   const std::size_t p = store.coefficients;
   const std::size_t width = row_width(store);
   const auto transform = [&](std::size_t index, WorkingBatch& batch) {
     const std::uint64_t first = design.batch_starts[index];
     DesignBatch& columns = batch.columns;
     design.fill(matrix, index, columns);
-    if (store.latent) {
+    if (data.latent) {
       const auto categories = columns.column(matrix.response_column());
-      std::copy(categories.begin(), categories.end(), store.latent->categories.begin() + first);
+      std::copy(categories.begin(), categories.end(), data.latent->categories.begin() + first);
     }
-    store.conditioning.to_working(matrix, design.recipe.family, columns);
+    store.conditioning.to_working(matrix, *design.model.family, columns);
     batch.rows.resize(columns.rows() * width);
     batch.products.clear();
     for (std::size_t j = 0; j <= p; ++j) {
@@ -63,9 +65,9 @@ void accumulate_sums(const Design& design, const DesignMatrix& matrix,
       for (std::size_t i = 0; i < column.size(); ++i) batch.rows[i * width + j] = column[i];
       for (std::size_t k = 0; k <= j; ++k) batch.products.push_back(kernels::dot(column, columns.column(k)));
     }
-    if (store.latent) keep_latent(first, batch, store, *store.latent);
-    for (std::size_t i = 0; store.cells && i < columns.rows(); ++i) {
-      std::copy_n(&batch.rows[i * width], width, &store.cells->values[cell_positions[first + i] * width]);
+    if (data.latent) keep_latent(first, batch, store, *data.latent);
+    for (std::size_t i = 0; data.cells && i < columns.rows(); ++i) {
+      std::copy_n(&batch.rows[i * width], width, &data.cells->values[cell_positions[first + i] * width]);
     }
   };
 
@@ -88,8 +90,9 @@ void accumulate_sums(const Design& design, const DesignMatrix& matrix,
     store.response_products.push_back(products[packed_index(p, i)]);
   }
   store.response_squares = products.back();
-  parallel_for(level_sums.size(),
-               [&](std::size_t k) { finish_factor(level_sums[k], store, store.factors[k]); });
+  parallel_for(level_sums.size(), [&](std::size_t k) {
+    finish_factor(level_sums[k], store, data.latent.has_value(), store.factors[k]);
+  });
 }
 
 }  // namespace crosshatch

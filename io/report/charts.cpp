@@ -7,7 +7,8 @@
 #include <numbers>
 #include <numeric>
 
-#include "engine/samplers/methods.h"
+#include "engine/base/normal.h"
+#include "engine/methods/methods.h"
 
 namespace crosshatch::io {
 namespace {
@@ -44,7 +45,7 @@ Line density_of(const Distribution& distribution, bool positive, Style style) {
 
 }  // namespace
 
-Chart trace_chart(const Fitted& fitted) {
+Chart trace_chart(const Posterior& fitted) {
   constexpr std::size_t kChainsShown = 4;
   constexpr std::size_t kPointsShown = 250;
   const RunLength& length = fitted.length;
@@ -57,7 +58,7 @@ Chart trace_chart(const Fitted& fitted) {
   };
   for (std::size_t chain = 0; chain < chains; ++chain)
     chart.legend.emplace_back(fmt::format("chain {}", chain + 1), style(chain));
-  for (const std::string& name : fitted.parameters.names()) {
+  for (const std::string& name : fitted.layout.names()) {
     const Vector series = fitted.series(chart.panels.size());
     Panel& panel = chart.panels.emplace_back(
         Panel{.title = name, .x_label = "draw", .y_label = "value", .whole_x = true});
@@ -74,14 +75,14 @@ Chart trace_chart(const Fitted& fitted) {
 
 Chart density_chart(const Summary& summary) {
   Chart chart{.name = "densities", .title = "Posterior densities"};
-  for (const std::string& name : summary.parameters.names())
+  for (const std::string& name : summary.layout.names())
     chart.panels.push_back({.title = name, .x_label = "value", .y_label = "density", .from_zero = true});
   for (const MethodSummary& method : summary.methods) {
     if (!method.has_draws) continue;
     chart.legend.emplace_back(method.method, method_style(method.method));
     for (std::size_t j = 0; j < chart.panels.size(); ++j) {
       chart.panels[j].lines.push_back(density_of(method.parameters[j].distribution,
-                                                 j >= summary.parameters.first_variance(),
+                                                 summary.layout.block_of(j).kind.positive,
                                                  method_style(method.method)));
     }
   }
@@ -93,7 +94,7 @@ Chart box_chart(const Summary& summary) {
               .title = summary.sweep ? "W2 barycenters across replications (point estimators: their "
                                        "estimates); boxes hold 50%, whiskers 95%"
                                      : "Posteriors by method; boxes hold 50%, whiskers 95%"};
-  for (const std::string& name : summary.parameters.names()) {
+  for (const std::string& name : summary.layout.names()) {
     const std::size_t j = chart.panels.size();
     Panel& panel = chart.panels.emplace_back(Panel{.title = name, .y_label = "value"});
     for (const MethodSummary& method : summary.methods) {
@@ -108,12 +109,12 @@ Chart box_chart(const Summary& summary) {
   return chart;
 }
 
-Chart efficiency_chart(const std::vector<EfficiencyCurve>& curves, const Parameters& parameters,
+Chart efficiency_chart(const std::vector<EfficiencyCurve>& curves, const ParameterLayout& layout,
                        const std::string& reference) {
   Chart chart{
       .name = "w2-against-time",
       .title = fmt::format("W2 from one chain's latest 500 draws to {}, warm-up included", reference)};
-  for (const std::string& name : parameters.names())
+  for (const std::string& name : layout.names())
     chart.panels.push_back({.title = name, .x_label = "CPU time (s)", .y_label = "W2", .log_axes = true});
   for (const EfficiencyCurve& curve : curves) {
     chart.legend.emplace_back(curve.method, method_style(curve.method));

@@ -4,9 +4,10 @@
 #include <cmath>
 
 #include "engine/base/errors.h"
+#include "engine/base/message.h"
 #include "io/report/charts.h"
 #include "io/report/summary_tables.h"
-#include "io/run/run_reader.h"
+#include "io/run/run_summary.h"
 
 namespace crosshatch::io {
 namespace {
@@ -100,12 +101,19 @@ void add_verdicts(const Summary& summary, Page& page) {
         fmt::format("The largest R-hat is {} (limit {}), and the smallest bulk ESS is {} (limit {}).",
                     format_fixed(rhat, 3), kLargestRhat, format_fixed(ess, 0), kLeastEss));
   }
-  page.list(summary.warnings);
+  page.list(spelled(summary.warnings, Spelling::kFlags));
 }
 
-void add_draws(const RunFolder& run, const Summary& summary, Page& page) {
+std::string title_of(const Manifest& manifest) {
+  const Path input = manifest.inputs().front();
+  const std::string name =
+      input.empty() ? "data in memory" : (input == "-" ? "standard input" : input.filename().string());
+  return fmt::format("Crosshatch {} of {}", manifest.sweep ? "sweep" : "fit", name);
+}
+
+void add_draws(const Run& run, const Summary& summary, Page& page) {
   page.add("h2", "Traces");
-  for (const Fitted& fitted : read_replication(run).results) {
+  for (const Posterior& fitted : run.replication().results) {
     if (fitted.has_draws()) page.figure(trace_chart(fitted));
   }
   page.add("h2", "Posteriors");
@@ -115,20 +123,17 @@ void add_draws(const RunFolder& run, const Summary& summary, Page& page) {
 
 }  // namespace
 
-Report make_report(const RunFolder& run, const std::string& reference) {
+Report make_report(const Run& run, const std::string& reference) {
   const Plan& plan = run.manifest().plan;
   const Summary summary = summarise_run(run, {.reference = reference, .keep_distributions = true}).summary;
   if (summary.methods.empty())
-    refuse("the run '{}' has no result to report on. {}", run.path().string(), join(summary.warnings, " "));
+    refuse("{} has no result to report on. {}", run.name(), join(summary.warnings, " "));
   const auto& sweep = run.manifest().sweep;
-  Page page(sweep ? "Crosshatch sweep of " + Path(sweep->name).filename().string()
-                  : "Crosshatch fit of " + (run.manifest().table.path == "-"
-                                                ? "standard input"
-                                                : Path(run.manifest().table.path).filename().string()));
+  Page page(title_of(run.manifest()));
   page.add("code", plan.model.formula);
   add_verdicts(summary, page);
-  page.add("p", fmt::format("{}. Family: {}; prior: {}; seed: {}.", describe_data(summary),
-                            family_name(plan.model.family), describe(plan.prior), plan.seed));
+  page.add("p", fmt::format("{}. Family: {}; prior: {}; seed: {}.", describe_data(summary), plan.model.family,
+                            describe(plan.model.prior), plan.seed));
   if (sweep) {
     page.add("h2", "Barycenters");
     page.figure(box_chart(summary));
@@ -141,11 +146,11 @@ Report make_report(const RunFolder& run, const std::string& reference) {
   if (!sweep) add_draws(run, summary, page);
   const std::string target = summary.reference.empty() ? sampler->method : summary.reference;
   page.add("h2", "W2 against CPU time");
-  page.figure(efficiency_chart(efficiency_of(run, target), summary.parameters, target));
+  page.figure(efficiency_chart(efficiency_of(run, target), summary.layout, target));
   if (!sweep && plan.keeps_effects()) {
-    const FittedModel model = read_model(run, "", false);
+    const Posterior posterior = run.posterior();
     page.add("h2", "Effects");
-    page.figure(effects_chart(model.effects, model.fitted.method));
+    page.figure(effects_chart(posterior.effects()->factors, posterior.method));
   }
   return page.finish();
 }

@@ -1,7 +1,7 @@
 // The report: one HTML file with inline SVG, no scripts and nothing fetched.
 #pragma once
 
-#include "io/run/run_folder.h"
+#include "io/run/run.h"
 
 namespace crosshatch::io {
 
@@ -10,6 +10,6 @@ struct Report {
   std::vector<std::pair<std::string, std::string>> figures;  // each one's file name and SVG
 };
 
-Report make_report(const RunFolder& run, const std::string& reference);
+Report make_report(const Run& run, const std::string& reference);
 
 }  // namespace crosshatch::io

@@ -1,6 +1,7 @@
 // A summary as JSON and as CSV. Users' scripts rely on these keys.
 #include <algorithm>
 
+#include "engine/base/message.h"
 #include "io/report/summary_tables.h"
 #include "io/system/json.h"
 #include "io/table/csv.h"
@@ -8,43 +9,7 @@
 namespace crosshatch::io {
 namespace {
 
-/// By `Figure`. A key with a slash is nested in JSON.
-constexpr std::array<std::string_view, kFigureCount> kKeys{"mean",
-                                                           "sd",
-                                                           "q2.5",
-                                                           "q50",
-                                                           "q97.5",
-                                                           "rhat",
-                                                           "ess_bulk",
-                                                           "ess_tail",
-                                                           "mcse_mean",
-                                                           "w2",
-                                                           "w2_barycenter",
-                                                           "w2_chains/mean",
-                                                           "w2_chains/median",
-                                                           "w2_chains/max",
-                                                           "w2_chains/sd",
-                                                           "estimate",
-                                                           "se",
-                                                           "truth",
-                                                           "bias",
-                                                           "rmse",
-                                                           "coverage",
-                                                           "w2_se",
-                                                           "w2_across_replications",
-                                                           "w2_runs/mean",
-                                                           "w2_runs/median",
-                                                           "w2_runs/max",
-                                                           "w2_runs/sd"};
-
-bool applies(std::size_t figure, const MethodSummary& method, bool sweep) {
-  if (figure >= kRunsMean) return method.runs > 1;
-  if (figure >= kTruth) return sweep;
-  if (figure >= kEstimate) return !method.has_draws;
-  return method.has_draws || (sweep && figure >= kLower && figure <= kUpper);
-}
-
-Json method_json(const MethodSummary& method, bool sweep) {
+Json method_json(const Summary& summary, const MethodSummary& method) {
   Json json{{"seconds", method.seconds}, {"cpu_seconds", method.cpu_seconds}};
   if (method.runs > 1) json["runs"] = method.runs;
   if (method.has_draws) {
@@ -55,9 +20,9 @@ Json method_json(const MethodSummary& method, bool sweep) {
   }
   for (const ParameterSummary& parameter : method.parameters) {
     Json& figures = json["parameters"][parameter.name];
-    for (std::size_t f = 0; f < kFigureCount; ++f) {
-      if (applies(f, method, sweep))
-        figures[Json::json_pointer("/" + std::string(kKeys[f]))] = parameter.figures[f];
+    for (const FigureInfo& info : kFigures) {
+      if (has_figure(summary, method, info))
+        figures[Json::json_pointer("/" + std::string(info.key))] = parameter[info.figure];
     }
   }
   return json;
@@ -75,22 +40,14 @@ std::string summary_json(const Summary& summary) {
   }
   json["methods"] = Json::object();
   for (const MethodSummary& method : summary.methods)
-    json["methods"][method.method] = method_json(method, summary.sweep.has_value());
-  json["warnings"] = summary.warnings;
+    json["methods"][method.method] = method_json(summary, method);
+  json["warnings"] = spelled(summary.warnings, Spelling::kFlags);
   return to_text(json);
 }
 
 std::string summary_csv(const Summary& summary) {
-  std::string text = "method,parameter";
-  for (const std::string_view key : kKeys) text.append(",").append(key);
-  std::replace(text.begin(), text.end(), '/', '_');
-  for (const MethodSummary& method : summary.methods) {
-    for (const ParameterSummary& parameter : method.parameters) {
-      text.append("\n").append(method.method).append(",").append(csv_text(parameter.name));
-      for (const double figure : parameter.figures) append_number(figure, text += ',');
-    }
-  }
-  return text + "\n";
+  const Frame frame = frame_of(summary);
+  return csv_header(frame) + csv_rows(frame);
 }
 
 }  // namespace crosshatch::io

@@ -8,47 +8,33 @@
 namespace crosshatch::io {
 namespace {
 
-struct ColumnSpec {
-  std::string heading;
-  Figure figure;
-};
-
 std::string format_figure(const ParameterSummary& parameter, Figure figure) {
   const double value = parameter[figure];
-  switch (figure) {
-    case kMean:
-    case kSd:
-    case kLower:
-    case kMedian:
-    case kUpper:
-    case kEstimate:
-    case kStandardError:
-    case kTruth:
+  switch (info_of(figure).digits) {
+    case FigureDigits::kLikeSpread:
       return format_to_match(value, std::fmax(parameter[kSd], parameter[kStandardError]));
-    case kRhat:
-      return format_fixed(value, 3);
-    case kEssBulk:
-    case kEssTail:
+    case FigureDigits::kWhole:
       return format_fixed(value, 0);
-    case kCoverage:
+    case FigureDigits::kTwoDecimals:
       return format_fixed(value, 2);
-    default:
-      return format_significant(value, 2);
+    case FigureDigits::kThreeDecimals:
+      return format_fixed(value, 3);
+    case FigureDigits::kTwoSignificant:
+      break;
   }
+  return format_significant(value, 2);
 }
 
 /// Leaves out the columns that have no figure at all.
-Grid grid_of(std::string title, const MethodSummary& method, const std::vector<ColumnSpec>& columns) {
+Grid grid_of(std::string title, const MethodSummary& method, const std::vector<Figure>& columns) {
   Grid grid{std::move(title), {"parameter"}};
   for (const ParameterSummary& parameter : method.parameters) grid.rows.push_back({parameter.name});
-  for (const ColumnSpec& column : columns) {
-    const auto lacks = [&](const ParameterSummary& parameter) {
-      return std::isnan(parameter[column.figure]);
-    };
+  for (const Figure column : columns) {
+    const auto lacks = [&](const ParameterSummary& parameter) { return std::isnan(parameter[column]); };
     if (std::all_of(method.parameters.begin(), method.parameters.end(), lacks)) continue;
-    grid.header.push_back(column.heading);
+    grid.header.emplace_back(info_of(column).heading);
     for (std::size_t j = 0; j < grid.rows.size(); ++j)
-      grid.rows[j].push_back(format_figure(method.parameters[j], column.figure));
+      grid.rows[j].push_back(format_figure(method.parameters[j], column));
   }
   return grid;
 }
@@ -90,14 +76,11 @@ std::string describe_data(const Summary& summary) {
 }
 
 std::vector<Grid> estimate_tables(const Summary& summary) {
-  std::vector<ColumnSpec> columns{{"truth", kTruth},       {"mean", kMean},        {"sd", kSd},
-                                  {"estimate", kEstimate}, {"se", kStandardError}, {"2.5%", kLower},
-                                  {"50%", kMedian},        {"97.5%", kUpper}};
-  const std::vector<ColumnSpec> of_fit{
-      {"R-hat", kRhat}, {"bulk ESS", kEssBulk}, {"tail ESS", kEssTail}, {"MCSE", kMcseMean}};
-  const std::vector<ColumnSpec> of_sweep{
-      {"bias", kBias}, {"RMSE", kRmse}, {"coverage", kCoverage}, {"R-hat", kRhat}, {"bulk ESS", kEssBulk}};
-  for (const ColumnSpec& column : summary.sweep ? of_sweep : of_fit) columns.push_back(column);
+  const std::vector<Figure> columns =
+      summary.sweep ? std::vector{kTruth, kMean, kSd,   kEstimate, kStandardError, kLower,  kMedian,
+                                  kUpper, kBias, kRmse, kCoverage, kRhat,          kEssBulk}
+                    : std::vector{kMean,  kSd,   kEstimate, kStandardError, kLower,   kMedian,
+                                  kUpper, kRhat, kEssBulk,  kEssTail,       kMcseMean};
   const std::string outcome =
       summary.data.success.empty() ? "" : "; success is " + in_quotes(summary.data.success);
   std::vector<Grid> grids;
@@ -112,16 +95,8 @@ std::vector<Grid> distance_tables(const Summary& summary) {
   for (const MethodSummary& method : summary.methods) {
     if (reference == nullptr || !method.has_draws || (&method == reference && method.runs == 1)) continue;
     Grid grid = grid_of(fmt::format("W2 from {} to {}", method.method, summary.reference), method,
-                        {{"W2", kW2},
-                         {"se", kW2Se},
-                         {"chains' barycenter", kW2Barycenter},
-                         {"chain mean", kChainsMean},
-                         {"median", kChainsMedian},
-                         {"max", kChainsMax},
-                         {"sd", kChainsSd},
-                         {"across reps", kW2Across},
-                         {"run mean", kRunsMean},
-                         {"run max", kRunsMax}});
+                        {kW2, kW2Se, kW2Barycenter, kChainsMean, kChainsMedian, kChainsMax, kChainsSd,
+                         kW2Across, kRunsMean, kRunsMax});
     grid.header.insert(grid.header.begin() + 1, "W2/SD");
     for (std::size_t j = 0; j < grid.rows.size(); ++j) {
       grid.rows[j].insert(grid.rows[j].begin() + 1,

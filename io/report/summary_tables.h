@@ -1,7 +1,7 @@
 // A summary as tables for people, and as JSON and CSV for programs.
 #pragma once
 
-#include "engine/analysis/summary.h"
+#include "engine/posterior/summary.h"
 #include "io/report/grid.h"
 
 namespace crosshatch::io {

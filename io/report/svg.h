@@ -4,8 +4,8 @@
 #include <array>
 #include <optional>
 
-#include "engine/analysis/distribution.h"
 #include "engine/base/text.h"
+#include "engine/posterior/distribution.h"
 
 namespace crosshatch::io {
 

@@ -51,7 +51,7 @@ std::string tuning_json(const Tuning& tuning, const std::string& method) {
 
 MethodPlan read_tuning(const Path& path) {
   if (!std::filesystem::exists(path))
-    refuse("--step-size {} is neither numbers nor a file from tune.", in_quotes(path.string()));
+    refuse("⟦step_size⟧ {} is neither numbers nor a file from tune.", in_quotes(path.string()));
   try {
     const Json json = Json::parse(read_text(path));
     MethodPlan plan{.name = json.at("method")};
@@ -65,7 +65,7 @@ MethodPlan read_tuning(const Path& path) {
     plan.options.step_size = join(pairs, ",");
     return plan;
   } catch (const Json::exception&) {
-    refuse("'{}' is not a file of step sizes. Make one with tune -o.", path.string());
+    refuse("'{}' is not a file of step sizes. Make one with tune's ⟦output⟧.", path.string());
   }
 }
 

@@ -1,7 +1,7 @@
 // The result of `tune`: a table for people, and JSON that --step-size reads back.
 #pragma once
 
-#include "engine/schedule/tune.h"
+#include "engine/study/tune.h"
 #include "io/system/file.h"
 
 namespace crosshatch::io {

@@ -173,12 +173,10 @@ void Array::write(const Vector& values) const {
   write(Shape(whole.size()), whole, values);
 }
 
-void Array::write(const Names& labels) const {
-  std::vector<const char*> pointers;
-  for (const std::string& label : labels) pointers.push_back(label.c_str());
+void Array::write(std::span<const char* const> labels) const {
   const Turn turn;
   dataset_->check(H5Dwrite(dataset_->id(), dataset_->type(Type::kText)->id(), H5S_ALL, H5S_ALL, H5P_DEFAULT,
-                           static_cast<void*>(pointers.data())));
+                           static_cast<const void*>(labels.data())));
 }
 
 Vector Array::read(const Shape& start, const Shape& count) const {
@@ -267,7 +265,9 @@ void Group::add_dimension(const std::string& name, const Vector& coordinates, Ty
 }
 
 void Group::add_dimension(const std::string& name, const Names& labels) {
-  create_scale(name, labels.size(), Type::kText).write(labels);
+  std::vector<const char*> pointers;
+  for (const std::string& label : labels) pointers.push_back(label.c_str());
+  create_scale(name, labels.size(), Type::kText).write(pointers);
 }
 
 void Group::add_dimension(const std::string& name, std::uint64_t size) {

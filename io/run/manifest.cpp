@@ -1,6 +1,7 @@
 #include "io/run/manifest.h"
 
 #include "engine/base/errors.h"
+#include "engine/base/message.h"
 #include "io/run/result_file.h"
 #include "io/run/seal.h"
 #include "io/scenario/scenario_file.h"
@@ -36,12 +37,12 @@ MethodOptions options_from_json(const Json& json) {
 void add_plan(const Plan& plan, Json& json) {
   json["seed"] = plan.seed;
   json["formula"] = plan.model.formula;
-  json["family"] = family_name(plan.model.family);
+  json["family"] = plan.model.family;
   json["categories"] = plan.model.categories;
   json["min_count"] = plan.model.min_counts;
-  json["prior"] = plan.prior.name;
+  json["prior"] = plan.model.prior.name;
   json["variance_priors"] = Json::object();
-  for (const auto& [name, prior] : plan.prior.components)
+  for (const auto& [name, prior] : plan.model.prior.components)
     json["variance_priors"][name] = {{"shape", prior.shape}, {"rate", prior.rate}};
   json["effect_draws"] = plan.effect_draws ? Json(*plan.effect_draws) : Json();
   for (const MethodPlan& method : plan.methods)
@@ -52,12 +53,12 @@ Plan plan_from_json(const Json& json) {
   Plan plan;
   json.at("seed").get_to(plan.seed);
   json.at("formula").get_to(plan.model.formula);
-  plan.model.family = parse_family(json.at("family").get<std::string>());
+  json.at("family").get_to(plan.model.family);
   json.at("categories").get_to(plan.model.categories);
   json.at("min_count").get_to(plan.model.min_counts);
-  json.at("prior").get_to(plan.prior.name);
+  json.at("prior").get_to(plan.model.prior.name);
   for (const auto& entry : json.at("variance_priors").items())
-    plan.prior.components[entry.key()] = {entry.value().at("shape"), entry.value().at("rate")};
+    plan.model.prior.components[entry.key()] = {entry.value().at("shape"), entry.value().at("rate")};
   if (!json.at("effect_draws").is_null()) plan.effect_draws = json["effect_draws"].get<std::uint32_t>();
   for (const auto& entry : json.at("methods").items())
     plan.methods.push_back({entry.key(), options_from_json(entry.value())});
@@ -78,36 +79,36 @@ TableInput table_from_json(const Json& json) {
            json.at("missing").get<Names>(), json.at("member"), json.value("encoding", "")}};
 }
 
-Json recipe_to_json(const Recipe& recipe) {
+Json coding_to_json(const Model& model) {
   Json variables = Json::object();
-  for (std::size_t v = 0; v < recipe.codings.size(); ++v) {
-    const Coding& coding = recipe.codings[v];
-    variables[recipe.formula.variables[v].label()] = {{"categories", coding.categories},
-                                                      {"centre", coding.centre},
-                                                      {"spread", coding.spread},
-                                                      {"logical", coding.logical}};
+  for (std::size_t v = 0; v < model.codings.size(); ++v) {
+    const Coding& coding = model.codings[v];
+    variables[model.formula.variables[v].label()] = {{"categories", coding.categories},
+                                                     {"centre", coding.centre},
+                                                     {"spread", coding.spread},
+                                                     {"logical", coding.logical}};
   }
   Json aliases = Json::object();
-  for (const Alias& alias : recipe.aliases)
+  for (const Alias& alias : model.aliases)
     aliases[alias.column] = {{"weights", alias.weights}, {"tolerance", alias.tolerance}};
-  return {
-      {"response_categories", recipe.response_categories}, {"variables", variables}, {"aliases", aliases}};
+  return {{"response_categories", model.response_categories}, {"variables", variables}, {"aliases", aliases}};
 }
 
-Recipe recipe_from_json(const Json& json, const ModelOptions& model) {
-  Recipe recipe{parse_formula(model.formula), model.family, json.at("response_categories").get<Names>()};
-  for (const Variable& variable : recipe.formula.variables) {
+Model coding_from_json(const Json& json, const ModelOptions& options) {
+  Model model = make_model(options);
+  json.at("response_categories").get_to(model.response_categories);
+  for (const Variable& variable : model.formula.variables) {
     const Json& coding = json.at("variables").at(variable.label());
-    recipe.codings.push_back({coding.at("categories").get<Names>(), coding.at("centre"), coding.at("spread"),
-                              coding.value("logical", false)});
+    model.codings.push_back({coding.at("categories").get<Names>(), coding.at("centre"), coding.at("spread"),
+                             coding.value("logical", false)});
   }
   const Json aliases = json.value("aliases", Json::object());
   for (const auto& entry : aliases.items())
-    recipe.aliases.push_back({entry.key(), entry.value().at("weights").get<std::map<std::string, double>>(),
-                              entry.value().at("tolerance")});
-  if (recipe.family != Family::kGaussian && recipe.response_categories.size() < 2)
+    model.aliases.push_back({entry.key(), entry.value().at("weights").get<std::map<std::string, double>>(),
+                             entry.value().at("tolerance")});
+  if (model.family->traits.has_categories && model.response_categories.size() < 2)
     refuse("the run lists no categories of the response, so it is damaged.");
-  return recipe;
+  return model;
 }
 
 std::vector<NamedCount> counts_from_json(const Json& json) {
@@ -118,8 +119,9 @@ std::vector<NamedCount> counts_from_json(const Json& json) {
 
 }  // namespace
 
-Scenario scenario_of(const ScenarioInput& input, Family family) {
-  Scenario scenario = with_family(scaled(parse_scenario(input.text, input.name), input.scale), family);
+Scenario scenario_of(const ScenarioInput& input, const std::string& family) {
+  Scenario scenario =
+      with_family(scaled(parse_scenario(input.text, input.name), input.scale), find_family(family));
   validate(scenario);
   return scenario;
 }
@@ -138,7 +140,7 @@ std::string manifest_to_json(const Manifest& manifest) {
   } else {
     json["table"] = table_to_json(manifest.table);
   }
-  if (manifest.recipe) json["coding"] = recipe_to_json(*manifest.recipe);
+  if (manifest.model) json["coding"] = coding_to_json(*manifest.model);
   return to_text(json);
 }
 
@@ -158,7 +160,7 @@ Manifest read_manifest(const Path& path) {
     } else {
       manifest.table = table_from_json(json.at("table"));
     }
-    if (json.contains("coding")) manifest.recipe = recipe_from_json(json["coding"], manifest.plan.model);
+    if (json.contains("coding")) manifest.model = coding_from_json(json["coding"], manifest.plan.model);
     return manifest;
   } catch (const Json::exception&) {
     refuse("'{}' is damaged: an entry is missing or of the wrong kind.", path.string());
@@ -166,8 +168,9 @@ Manifest read_manifest(const Path& path) {
 }
 
 std::string notes_to_json(const ResultNotes& notes) {
-  return to_text(
-      {{"data", to_json(notes.data)}, {"data_warnings", notes.data_warnings}, {"warnings", notes.warnings}});
+  return to_text({{"data", to_json(notes.data)},
+                  {"data_warnings", spelled(notes.data.warnings, Spelling::kFlags)},
+                  {"warnings", spelled(notes.warnings, Spelling::kFlags)}});
 }
 
 ResultNotes notes_from_json(const std::string& text, const Path& path) {
@@ -176,9 +179,9 @@ ResultNotes notes_from_json(const std::string& text, const Path& path) {
     const Json& data = json.at("data");
     return {{data.at("observations"), data.at("dropped"), data.at("below_min_count"),
              counts_from_json(data.at("missing")), counts_from_json(data.at("levels")),
-             data.at("aliased").get<Names>(), data.value("success", "")},
-            json.at("data_warnings").get<Names>(),
-            json.at("warnings").get<Names>()};
+             data.at("aliased").get<Names>(), data.value("success", ""),
+             unspelled(json.at("data_warnings").get<Names>())},
+            unspelled(json.at("warnings").get<Names>())};
   } catch (const Json::exception&) {
     throw DamagedFile(path);
   }

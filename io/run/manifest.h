@@ -3,15 +3,14 @@
 
 #include <optional>
 
-#include "engine/model/recipe.h"
-#include "engine/simulation/scenario.h"
+#include "engine/study/scenario.h"
 #include "io/system/file.h"
 #include "io/table/table_options.h"
 
 namespace crosshatch::io {
 
 struct TableInput {
-  std::string path;  // absolute, or "-"
+  std::string path;  // absolute; "-" for standard input; empty for columns in memory
   TableOptions options;
 };
 
@@ -29,7 +28,7 @@ struct Manifest {
   std::string fingerprint;  // of the table's text or the scenario's; empty until a table has been read
 
   TableInput table;  // a fit has these,
-  std::optional<Recipe> recipe;
+  std::optional<Model> model;
   std::optional<ScenarioInput> sweep;  // and a sweep has this
 
   [[nodiscard]] std::uint32_t replications() const { return sweep ? sweep->replications : 1; }
@@ -37,16 +36,16 @@ struct Manifest {
 };
 
 /// The scenario, scaled and with that family.
-Scenario scenario_of(const ScenarioInput& input, Family family);
+Scenario scenario_of(const ScenarioInput& input, const std::string& family);
 
 std::string manifest_to_json(const Manifest& manifest);
 /// Refuses a file that is damaged, foreign or of a newer format.
 Manifest read_manifest(const Path& path);
 
-/// What a result file says of its data, beside the numbers.
+/// What a result file says of its data, beside the numbers. Messages are stored with their options spelled as
+/// flags.
 struct ResultNotes {
   DataSummary data;
-  Names data_warnings;
   Names warnings;
 };
 std::string notes_to_json(const ResultNotes& notes);

@@ -42,16 +42,6 @@ Path RunFolder::spool(std::uint32_t replication, const std::string& method, std:
   return folder(replication) / fmt::format("{}.chain-{}", method, first_chain);
 }
 
-bool RunFolder::is_settled(std::uint32_t replication, const std::string& method) const {
-  return fs::exists(result(replication, method)) || fs::exists(failure(replication, method));
-}
-
-bool RunFolder::is_settled(std::uint32_t replication) const {
-  const auto& methods = manifest_.plan.methods;
-  return std::all_of(methods.begin(), methods.end(),
-                     [&](const MethodPlan& method) { return is_settled(replication, method.name); });
-}
-
 std::vector<Path> RunFolder::working_files(std::uint32_t replication, const std::string& method) const {
   std::vector<Path> files = files_in(folder(replication));
   std::erase_if(files, [&](const Path& file) {
@@ -61,6 +51,17 @@ std::vector<Path> RunFolder::working_files(std::uint32_t replication, const std:
     return !half_written && !is_spool(whole.filename(), method);
   });
   return files;
+}
+
+void RunFolder::refuse_files_except(std::vector<Path> replaceable) const {
+  std::sort(replaceable.begin(), replaceable.end());
+  for (const Path& file : own_files()) {
+    if (std::binary_search(replaceable.begin(), replaceable.end(), file)) continue;
+    refuse(
+        "'{}' is in the way, and does not belong to a Crosshatch run in that folder. Move it, or use another "
+        "⟦output⟧.",
+        file.string());
+  }
 }
 
 bool RunFolder::depends_on(const Path& file) const {

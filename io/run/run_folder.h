@@ -31,14 +31,14 @@ class RunFolder {
   [[nodiscard]] Path spool(std::uint32_t replication, const std::string& method,
                            std::size_t first_chain) const;
 
-  [[nodiscard]] bool is_settled(std::uint32_t replication, const std::string& method) const;
-  [[nodiscard]] bool is_settled(std::uint32_t replication) const;
-
   /// The spools and half-written files of one method.
   [[nodiscard]] std::vector<Path> working_files(std::uint32_t replication, const std::string& method) const;
   /// Every existing file, apart from the manifest, that has a name which this run writes.
   [[nodiscard]] std::vector<Path> own_files() const;
 
+  /// Refuses if any of those exists that is not `replaceable`.
+  void refuse_files_except(std::vector<Path> replaceable) const;
+  void write_manifest() const { write_file(manifest_in(path_), manifest_to_json(manifest_), true); }
   /// Whether the run writes or reads a file of this name, existing or not. Its report is no such file.
   [[nodiscard]] bool depends_on(const Path& file) const;
 

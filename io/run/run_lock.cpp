@@ -20,7 +20,7 @@ bool RunLock::set(std::uint64_t byte, int kind, bool wait) {
   lock.l_whence = SEEK_SET;
   lock.l_start = static_cast<off_t>(byte);
   lock.l_len = 1;
-  while (fcntl(file_.descriptor(), wait ? F_SETLKW : F_SETLK, &lock) != 0) {
+  while (fcntl(file_.descriptor(), wait ? F_OFD_SETLKW : F_OFD_SETLK, &lock) != 0) {
     if (errno == EACCES || errno == EAGAIN) return false;
     if (errno != EINTR) fail_on("lock (the file system must support locks)", folder_);
   }

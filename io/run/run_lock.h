@@ -1,5 +1,6 @@
-// Locks that keep processes from writing the same work. They are POSIX record locks on bytes of one file, so
-// they work across a cluster's file system and vanish with a process that is killed.
+// Locks that keep processes from writing the same work. They are record locks on bytes of one file, so
+// they work across a cluster's file system and vanish with a process that is killed. Each belongs to its
+// descriptor, so they keep two fits in one process apart too.
 #pragma once
 
 #include "io/run/run_folder.h"

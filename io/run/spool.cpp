@@ -2,6 +2,10 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
+#include "engine/base/archive.h"
+#include "engine/base/memory.h"
 #include "io/system/fingerprint.h"
 
 namespace crosshatch::io {

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "engine/base/errors.h"
-#include "engine/samplers/methods.h"
+#include "engine/methods/methods.h"
 
 namespace crosshatch::io {
 namespace {
@@ -126,7 +126,7 @@ Covariates read_covariates(const toml::node& node) {
 }
 
 void read_response(const Section& top, Scenario& scenario) {
-  scenario.family = parse_family(top.text("family", "gaussian"));
+  scenario.family = &find_family(top.text("family", "gaussian"));
   scenario.intercept = top.value("intercept", false, "true or false");
   for (const toml::node* item : top.list("covariates")) scenario.covariates.push_back(read_covariates(*item));
   scenario.b = top.numbers("b");

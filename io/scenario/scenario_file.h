@@ -1,7 +1,7 @@
 // Scenarios in TOML. The built-in ones are written in the same notation as a user's.
 #pragma once
 
-#include "engine/simulation/scenario.h"
+#include "engine/study/scenario.h"
 
 namespace crosshatch::io {
 

@@ -111,6 +111,16 @@ std::uint64_t File::size() const {
   return status.st_size;
 }
 
+bool make_folder(const Path& path, bool durable) {
+  std::error_code error;
+  if (std::filesystem::exists(path, error) && !std::filesystem::is_directory(path, error))
+    refuse("'{}' is a file, but a folder is needed.", path.string());
+  const bool made = std::filesystem::create_directories(path, error);
+  if (error) throw std::system_error(error, fmt::format("cannot create the folder '{}'", path.string()));
+  if (made && durable) sync_folder(path / "..");
+  return made;
+}
+
 void sync_folder(const Path& folder) {
   const int descriptor = open((folder / ".").c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
   if (descriptor < 0) return;  // a folder may allow writing but not reading

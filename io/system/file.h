@@ -43,6 +43,8 @@ class File {
   Path path_;
 };
 
+/// Makes it and its parents if need be, and returns whether it is new.
+bool make_folder(const Path& path, bool durable = true);
 /// Waits until the names in a folder would survive a power cut.
 void sync_folder(const Path& folder);
 

@@ -3,7 +3,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "engine/model/model.h"
+#include "engine/model/data_summary.h"
 
 namespace crosshatch::io {
 

@@ -7,9 +7,11 @@
 #include <filesystem>
 #include <fstream>
 
+#include "engine/base/errors.h"
 #include "engine/base/memory.h"
 #include "engine/base/parallel.h"
 #include "engine/base/text.h"
+#include "kernels/instruction_set.h"
 
 namespace crosshatch::io {
 namespace {
@@ -81,6 +83,12 @@ double available_memory() {
                                         1024 * number_after("/proc/self/status", "VmSize:", 0));
   }
   return available;
+}
+
+void use_instruction_set(const std::string& name) {
+  if (kernels::select_instruction_set(name)) return;
+  refuse("the instruction set {} is not available here. {}", in_quotes(name),
+         suggest(name, kernels::available_instruction_sets()));
 }
 
 std::string processor_name() {

@@ -22,5 +22,7 @@ double available_memory();
 std::size_t available_cores();
 
 std::string processor_name();
+/// For the whole process, and before any fit has started. Refuses one that is not available.
+void use_instruction_set(const std::string& name);
 
 }  // namespace crosshatch::io

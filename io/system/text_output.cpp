@@ -16,7 +16,7 @@ TextOutput::TextOutput(const Path& path, bool overwrite) : path_(path) {
   }
   std::error_code ignored;
   const bool regular = std::filesystem::is_regular_file(path, ignored);
-  if (regular && !overwrite) refuse("'{}' already exists. Use --overwrite to replace it.", path.string());
+  if (regular && !overwrite) refuse("'{}' already exists. Use ⟦overwrite⟧ to replace it.", path.string());
   // A device or a pipe cannot be replaced by renaming, and a link should stay one.
   if (regular || !std::filesystem::exists(path, ignored))
     partial_.emplace(regular ? std::filesystem::canonical(path) : path);

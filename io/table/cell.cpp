@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "engine/base/unicode.h"
-#include "engine/model/labels.h"
+#include "engine/table/labels.h"
 
 namespace crosshatch::io {
 namespace {

@@ -246,11 +246,11 @@ class ChunkParser {
     const auto is_empty = [](const std::string& field) { return field.empty(); };
     if (record_.fault == Record::kUnclosedQuote) {
       out_.error =
-          ": a quote opens and never closes. If quotes are ordinary characters here, use --quoting none.";
+          ": a quote opens and never closes. If quotes are ordinary characters here, use ⟦quoting=none⟧.";
     } else if (record_.fault == Record::kTextAfterQuote) {
       out_.error =
-          ": text follows a closing quote. Use --quoting backslash if quotes are escaped as \\\", or "
-          "--quoting none.";
+          ": text follows a closing quote. Use ⟦quoting=backslash⟧ if quotes are escaped as \\\", or "
+          "⟦quoting=none⟧.";
     } else if (record_.fault == Record::kTooManyColumns) {
       out_.error = fmt::format(" has more than the limit of {} columns.", with_commas(kMaxColumns));
     } else if (fields.size() < layout_.least_fields) {
@@ -295,13 +295,13 @@ class ChunkParser {
     if (!readings.is_number()) {
       const std::string as_factor =
           fmt::format(" If the column holds categories, write factor({}).", Variable{field.name}.label());
-      return "is not a number. Correct it, or add it to --missing." +
-             (field.could_be_factor ? as_factor : "");
+      return "is not a number. Correct it, or add it to ⟦missing⟧." +
+             (field.could_be_categories ? as_factor : "");
     }
     char mark = field.decimal_mark;
     if (mark == kUndecidedMark) {
       if (readings.is_ambiguous() && (separator_ == ';' || text.find(',') != std::string::npos)) {
-        return fmt::format("could be {} or {}. Name the decimal mark with --decimal . or --decimal ,",
+        return fmt::format("could be {} or {}. Name the decimal mark with ⟦decimal=.⟧ or ⟦decimal=,⟧",
                            readings.point.value_or(0), readings.comma.value_or(0));
       }
       mark = readings.point ? '.' : ',';
@@ -311,10 +311,10 @@ class ChunkParser {
     const std::optional<double> reading = mark == '.' ? readings.point : readings.comma;
     if (!reading)
       return fmt::format(
-          "does not fit the decimal mark '{}' of the table's other numbers. Correct it, or use --decimal.",
+          "does not fit the decimal mark '{}' of the table's other numbers. Correct it, or use ⟦decimal⟧.",
           mark);
     value = *reading;
-    return std::isinf(value) ? "is infinite. Correct it, or add it to --missing." : "";
+    return std::isinf(value) ? "is infinite. Correct it, or add it to ⟦missing⟧." : "";
   }
 
   const Layout& layout_;

@@ -25,24 +25,26 @@ void append_number(double value, std::string& out) {
                    : std::to_chars(digits.begin(), digits.end(), value).ptr);
 }
 
-void write_simulation(const Scenario& scenario, const Simulation& simulation, TextOutput& output) {
-  Names header = scenario.covariate_names();
-  header.insert(header.begin(), {"row", "col", "y"});
-  output.write(join(header, ",") + "\n");
-  using Scratch = std::pair<SimulatedChunk, std::string>;
-  const auto format = [&](std::size_t index, Scratch& scratch) {
-    auto& [chunk, text] = scratch;
-    simulation.fill(index, chunk);
-    text.clear();
-    for (std::size_t i = 0; i < chunk.rows.size(); ++i) {
-      append_number(chunk.rows[i] + 1, text);
-      append_number(chunk.columns[i] + 1, text += ',');
-      for (const Vector& column : chunk.values) append_number(column[i], text += ',');
-      text += '\n';
+std::string csv_header(const Frame& frame, bool raw) {
+  Names cells;
+  for (const auto& column : frame.columns) cells.push_back(csv_text(column.first, raw));
+  return join(cells, ",") + "\n";
+}
+
+std::string csv_rows(const Frame& frame, bool raw) {
+  std::string text;
+  for (std::size_t row = 0, rows = frame.rows(); row < rows; ++row) {
+    for (const auto& [name, values] : frame.columns) {
+      if (const auto* labels = std::get_if<Names>(&values)) {
+        text += csv_text((*labels)[row], raw);
+      } else {
+        append_number(std::get<std::vector<double>>(values)[row], text);
+      }
+      text += ',';
     }
-  };
-  map_in_order<Scratch>(simulation.chunks(), format,
-                        [&](std::size_t, const Scratch& scratch) { output.write(scratch.second); });
+    text.back() = '\n';
+  }
+  return text;
 }
 
 }  // namespace crosshatch::io

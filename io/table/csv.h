@@ -1,11 +1,11 @@
-// Cells for the CSV files that Crosshatch writes.
+// The CSV files that Crosshatch writes.
 #pragma once
 
 #include <string>
 #include <string_view>
 
-#include "engine/simulation/simulation.h"
-#include "io/system/text_output.h"
+#include "crosshatch/frame.h"
+#include "engine/base/text.h"
 
 namespace crosshatch::io {
 
@@ -16,6 +16,7 @@ std::string csv_text(std::string_view text, bool raw = false);
 /// The shortest text that reads back as `value`; nothing for NaN.
 void append_number(double value, std::string& out);
 
-void write_simulation(const Scenario& scenario, const Simulation& simulation, TextOutput& output);
+std::string csv_header(const Frame& frame, bool raw = false);
+std::string csv_rows(const Frame& frame, bool raw = false);
 
 }  // namespace crosshatch::io

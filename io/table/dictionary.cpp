@@ -7,7 +7,7 @@
 
 #include "engine/base/errors.h"
 #include "engine/base/unicode.h"
-#include "engine/model/table.h"
+#include "engine/table/table.h"
 #include "io/table/byte_source.h"
 #include "io/table/record.h"
 

@@ -104,7 +104,7 @@ Header with_given_names(std::string_view sample, const TableOptions& options) {
     return true;
   });
   if (!first)
-    refuse("--columns gives {} names, but no line near the top has that many fields.", given.size());
+    refuse("⟦columns⟧ gives {} names, but no line near the top has that many fields.", given.size());
   Header header = first->header;
   const auto same = [](const std::string& a, const std::string& b) { return loosely(a) == loosely(b); };
   if (!std::equal(given.begin(), given.end(), header.names.begin(), same)) {
@@ -126,7 +126,7 @@ Header with_given_names(std::string_view sample, const TableOptions& options) {
     refuse(
         "no header with the formula's columns was found: line {} looks like data. If the table has no "
         "header, name its columns "
-        "in order with --columns, as in --columns user,item,rating.",
+        "in order with ⟦columns⟧, as in ⟦columns=user,item,rating⟧.",
         best.line);
   }
   Names problems;
@@ -136,9 +136,9 @@ Header with_given_names(std::string_view sample, const TableOptions& options) {
         fmt::format("there is no column {}. {}", in_quotes(request.name), suggest(request.name, names)));
   }
   if (std::ranges::any_of(requests, [](const ColumnRequest& request) { return !is_ascii(request.name); }))
-    problems.emplace_back("if the names look garbled, give the table's --encoding.");
+    problems.emplace_back("if the names look garbled, give the table's ⟦encoding⟧.");
   if (best.filled == 1)
-    problems.emplace_back("the header has only one field. Name the separator with --separator.");
+    problems.emplace_back("the header has only one field. Name the separator with ⟦separator⟧.");
   refuse("{}", join(problems, "\n  Also, "));
 }
 

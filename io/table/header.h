@@ -2,7 +2,7 @@
 // that, split by some separator, has all of them.
 #pragma once
 
-#include "engine/model/table.h"
+#include "engine/table/table.h"
 #include "io/table/record.h"
 #include "io/table/table_options.h"
 

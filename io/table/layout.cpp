@@ -83,7 +83,7 @@ void choose_decimal_marks(const std::map<std::size_t, Evidence>& evidence, const
                           Layout& layout) {
   const std::string& given = options.decimal;
   if (!given.empty() && given != "." && given != ",")
-    refuse("--decimal must be '.' or ',', not {}.", in_quotes(given));
+    refuse("⟦decimal⟧ must be '.' or ',', not {}.", in_quotes(given));
   std::set<char> marks;
   for (const auto& [field, seen] : evidence) {
     if (layout.fields[field].number_slot != kUnused && seen.mark() != kUndecidedMark)
@@ -153,7 +153,7 @@ Layout find_layout(std::string_view sample, const std::vector<ColumnRequest>& re
     column.is_text =
         automatic ? !evidence.at(column.field).says_numbers() : column.request.kind == ColumnKind::kText;
     FieldLayout& field = layout.fields[column.field];
-    field.could_be_factor = field.could_be_factor || automatic;
+    field.could_be_categories = field.could_be_categories || automatic;
     int& slot = column.is_text ? field.text_slot : field.number_slot;
     if (slot == kUnused)
       slot = static_cast<int>(column.is_text ? layout.text_slots++ : layout.number_slots++);

@@ -15,7 +15,7 @@ struct FieldLayout {
   int text_slot = kUnused;
   char decimal_mark = kUndecidedMark;
   std::vector<double> missing_codes;
-  bool could_be_factor = false;  // the formula does not say whether it is numbers or text
+  bool could_be_categories = false;  // the formula does not say whether it is numbers or text
 };
 
 /// Where a requested column comes from.

@@ -5,7 +5,8 @@
 #include <cmath>
 
 #include "engine/base/errors.h"
-#include "engine/model/labels.h"
+#include "engine/base/matrix.h"
+#include "engine/table/labels.h"
 #include "io/table/csv.h"
 #include "io/table/reader.h"
 
@@ -168,7 +169,7 @@ std::vector<Rating> kept_ratings(const Table& table, std::uint32_t least) {
       ratings.push_back(
           {table.columns[0].codes[row], movie, values[row % kBatchRows], times[row % kBatchRows]});
   }
-  if (ratings.empty()) refuse("no movie has {} ratings or more. Lower --min-ratings.", least);
+  if (ratings.empty()) refuse("no movie has {} ratings or more. Lower ⟦min_ratings⟧.", least);
   return ratings;
 }
 

@@ -67,7 +67,7 @@ class Chunker {
   [[nodiscard]] std::string fingerprint() const { return fingerprint_.text(); }
 
   [[noreturn]] static void refuse_long_line(std::size_t line) {
-    refuse("line {} is longer than the limit of {} MiB, or opens a quote that never closes (see --quoting).",
+    refuse("line {} is longer than the limit of {} MiB, or opens a quote that never closes (see ⟦quoting⟧).",
            line, kMaxRecordBytes >> 20U);
   }
 
@@ -126,7 +126,7 @@ LoadedTable read_table(const Path& path, const std::vector<ColumnRequest>& reque
     const Names members = options.member.empty() ? zip_members(path) : Names();
     if (members.size() > 1 && std::none_of(members.begin(), members.end(),
                                            [](const std::string& name) { return name.ends_with(".xml"); })) {
-      refuse("the archive holds several files ({}). Choose one with --member.", join_some(members));
+      refuse("the archive holds several files ({}). Choose one with ⟦member⟧.", join_some(members));
     }
     return read_table(std::move(bytes), requests, options, limits);
   } catch (const InputError& error) {

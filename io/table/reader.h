@@ -1,7 +1,7 @@
 // Reads the wanted columns of a table: bytes → text → chunks of whole records, parsed in parallel → columns.
 #pragma once
 
-#include "engine/model/table.h"
+#include "engine/table/table.h"
 #include "io/table/byte_source.h"
 #include "io/table/table_options.h"
 

@@ -8,8 +8,8 @@ namespace crosshatch::io {
 namespace {
 
 constexpr std::string_view kStrayQuotes =
-    "look like rows, but quotes make them one record. If quotes are ordinary characters here, use --quoting "
-    "none; if the record is real, --quoting doubled.";
+    "look like rows, but quotes make them one record. If quotes are ordinary characters here, use "
+    "⟦quoting=none⟧; if the record is real, ⟦quoting=doubled⟧.";
 
 class FileShelf final : public Shelf {
  public:
@@ -43,7 +43,7 @@ void check_is_text(const Column& column) {
       2 * std::count_if(word, column.labels.end(), is_word) >= std::ssize(column.labels))
     return;
   refuse(
-      "column {} holds mostly numbers, but starts with {}. Add that to --missing or, if the column holds "
+      "column {} holds mostly numbers, but starts with {}. Add that to ⟦missing⟧ or, if the column holds "
       "categories, use factor().",
       in_quotes(column.name), in_quotes(*word));
 }
@@ -74,7 +74,7 @@ void TableBuilder::check_marks(const ParsedChunk& chunk) {
     marks = {marks.point || chunk.marks[field.number_slot].point,
              marks.comma || chunk.marks[field.number_slot].comma};
     if (marks.point && marks.comma)
-      refuse("column {} has both decimal points and decimal commas. Name the right one with --decimal.",
+      refuse("column {} has both decimal points and decimal commas. Name the right one with ⟦decimal⟧.",
              in_quotes(field.name));
   }
 }
@@ -142,14 +142,14 @@ void TableBuilder::limit_memory() {
 void TableBuilder::warn_of_labels(const Column& column, const Dictionary& dictionary) {
   if (!dictionary.guessed().empty()) {
     add_new({fmt::format("{} is not UTF-8 text, and was read as Windows-1252. If {} is garbled, name the "
-                         "right --encoding.",
+                         "right ⟦encoding⟧.",
                          in_quotes(column.name), in_quotes(dictionary.guessed()))},
             table_.warnings);
   }
   if (const auto word = layout_.missing.suspect_among(column.labels)) {
     add_new({fmt::format("{} has the label {}, which was taken as a level of its own. If it stands for a "
                          "missing value, add it to "
-                         "--missing; if not, an empty entry in --missing ends this warning.",
+                         "⟦missing⟧; if not, an empty entry in ⟦missing⟧ ends this warning.",
                          in_quotes(column.name), in_quotes(*word))},
             table_.warnings);
   }

@@ -51,7 +51,7 @@ class ZipSource final : public ByteSource {
     if (count < 0) fail();
     finished_ = count == 0;
     if (finished_ && member_.empty() && next_table()) {
-      refuse("the archive holds several files ({}, ...). Choose one with --member.", join(seen_));
+      refuse("the archive holds several files ({}, ...). Choose one with ⟦member⟧.", join(seen_));
     }
     return count;
   }

@@ -3,8 +3,9 @@
 
 #include <cmath>
 
-#include "engine/analysis/autocovariance.h"
-#include "engine/analysis/diagnostics.h"
+#include "engine/base/normal.h"
+#include "engine/posterior/autocovariance.h"
+#include "engine/posterior/diagnostics.h"
 #include "io/table/reader.h"
 #include "tests/support/support.h"
 

@@ -1,10 +1,12 @@
-// Text helpers, the pool of threads, and algebra that does not depend on the processor.
+// Text helpers, views, the pool of threads, and algebra that does not depend on the processor.
 #include <rapidcheck.h>
 
 #include <Eigen/Core>
 #include <latch>
 
+#include "engine/base/message.h"
 #include "engine/base/parallel.h"
+#include "engine/table/views.h"
 #include "tests/support/support.h"
 
 namespace crosshatch::testing {
@@ -19,6 +21,27 @@ TEST(Text, AnyListSurvivesQuoting) {
     RC_ASSERT(split(join(quoted)) == items);
   }));
   EXPECT_EQ(split("'80s,'90s, b[a,b]=1,,5\""), (Names{"'80s", "'90s", "b[a,b]=1", "", "5\""}));
+}
+
+TEST(Messages, EachFrontEndSpellsOptionsItsOwnWay) {
+  const std::string message = "Lower ⟦min_count⟧ (a - b), or use ⟦family=ordinal⟧ for 'x--y'.";
+  const std::string with_flags = "Lower --min-count (a - b), or use --family ordinal for 'x--y'.";
+  EXPECT_EQ(spelled(message, Spelling::kFlags), with_flags);
+  EXPECT_EQ(spelled(message, Spelling::kKeys),
+            "Lower min_count (a - b), or use family = ordinal for 'x--y'.");
+  EXPECT_EQ(spelled(unspelled(with_flags), Spelling::kFlags), with_flags);
+  EXPECT_EQ(spelled(unspelled("Use more --effect-draws."), Spelling::kKeys), "Use more effect_draws.");
+}
+
+TEST(Views, NumbersAndCodesAreReadInPlace) {
+  Vector numbers{1, 2, 3};
+  std::vector<std::int32_t> codes{2, INT32_MIN, 1};
+  const Names labels{"b", "a"};
+  const Table table = view_table({{"x", numbers}, {"g", Categories{codes, labels, 1}}}, {{"x"}, {"g"}});
+  numbers[0] = 7;
+  codes[2] = 2;
+  EXPECT_EQ(numbers_of(table, "x"), (Vector{7, 2, 3}));
+  EXPECT_EQ(texts_of(table, "g"), (Names{"a", "", "a"}));
 }
 
 TEST(Threads, APoolRunsThatManyTasksAtOnce) {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "engine/samplers/exact/cutpoints.h"
-#include "engine/samplers/exact/latent_response.h"
+#include "engine/methods/exact/cutpoints.h"
+#include "engine/methods/exact/latent_response.h"
 #include "tests/support/dense_model.h"
 #include "tests/support/support.h"
 
@@ -22,19 +22,19 @@ struct Case {
 };
 
 /// Nothing, if a category is empty. Choosing cases by their data alone keeps the ranks uniform.
-std::optional<Case> draw_case(Family family, std::uint64_t seed) {
+std::optional<Case> draw_case(const Family& family, std::uint64_t seed) {
   Random random(Stream{.seed = seed, .stage = 9});
   const auto variance = [&] { return kPrior.rate / random.gamma(kPrior.shape); };
-  const Vector variances{variance(), variance(), family == Family::kGaussian ? variance() : 1};
+  const Vector variances{variance(), variance(), &family == &gaussian_family() ? variance() : 1};
   DenseModel model = DenseModel::simulate(random_levels(kObservations, {9, 6}, seed), variances, seed);
   // The Gaussian model's flat prior on b needs no draw: shifting b shifts its posterior.
-  if (family == Family::kGaussian)
+  if (&family == &gaussian_family())
     return Case{{1, 0.5, variances[0], variances[1], variances[2]}, model.table()};
 
   const Matrix columns = transpose(model.x);
   const Distribution x(Vector(columns.row(1).begin(), columns.row(1).end()));
   const double slope = random.normal() * kCoefficientPriorSd / (x.sd() * std::sqrt(1 - 1.0 / kObservations));
-  Vector cutpoints(family == Family::kProbit ? 1 : 3);
+  Vector cutpoints(&family == &probit_family() ? 1 : 3);
   for (double& cutpoint : cutpoints) cutpoint = kCutpointPriorSd * random.normal() + slope * x.mean();
   std::sort(cutpoints.begin(), cutpoints.end());
   Names labels;
@@ -43,8 +43,8 @@ std::optional<Case> draw_case(Family family, std::uint64_t seed) {
     labels.push_back(
         std::to_string(std::lower_bound(cutpoints.begin(), cutpoints.end(), latent) - cutpoints.begin()));
   }
-  Case result{family == Family::kProbit ? Vector{-cutpoints[0], slope}
-                                        : Vector{slope, cutpoints[0], cutpoints[1], cutpoints[2]},
+  Case result{&family == &probit_family() ? Vector{-cutpoints[0], slope}
+                                          : Vector{slope, cutpoints[0], cutpoints[1], cutpoints[2]},
               model.table()};
   result.truth.insert(result.truth.end(), {variances[0], variances[1]});
   result.table.columns[0] = text_column("y", labels);
@@ -52,20 +52,20 @@ std::optional<Case> draw_case(Family family, std::uint64_t seed) {
   return result;
 }
 
-void expect_calibrated(Family family, const std::string& method, std::uint32_t thin) {
+void expect_calibrated(const Family& family, const std::string& method, std::uint32_t thin) {
   constexpr int kCases = 500;
   // Eight chains of five draws, less one.
-  Plan plan = plan_of({.formula = "y ~ x + (1|g0) + (1|g1)", .family = family}, method,
-                      {.chains = kLanes, .warmup = 4 * thin, .draws = 5, .thin = thin});
-  plan.prior.components = {{"g0", kPrior}, {"g1", kPrior}};
-  if (family == Family::kGaussian) plan.prior.components["Residual"] = kPrior;
+  Plan plan = plan_of({.formula = "y ~ x + (1|g0) + (1|g1)", .family = std::string(family.traits.name)},
+                      method, {.chains = kLanes, .warmup = 4 * thin, .draws = 5, .thin = thin});
+  plan.model.prior.components = {{"g0", kPrior}, {"g1", kPrior}};
+  if (&family == &gaussian_family()) plan.model.prior.components["Residual"] = kPrior;
   std::vector<std::vector<int>> counts;
   Vector rank_sums;
   for (int done = 0; done < kCases; ++plan.seed) {
     std::optional<Case> drawn = draw_case(family, plan.seed);
     if (!drawn) continue;
     ++done;
-    const Fitted fitted = fit_in_memory(std::move(drawn->table), plan).fitted;
+    const Posterior fitted = fit_in_memory(std::move(drawn->table), plan);
     counts.resize(drawn->truth.size(), std::vector<int>(kBins));
     rank_sums.resize(counts.size());
     for (std::size_t j = 0; j < counts.size(); ++j) {
@@ -83,10 +83,10 @@ void expect_calibrated(Family family, const std::string& method, std::uint32_t t
   }
 }
 
-TEST(Calibration, Collapsed) { expect_calibrated(Family::kGaussian, "collapsed", 8); }
-TEST(Calibration, Gibbs) { expect_calibrated(Family::kGaussian, "gibbs", 60); }
-TEST(Calibration, Probit) { expect_calibrated(Family::kProbit, "collapsed", 40); }
-TEST(Calibration, Ordinal) { expect_calibrated(Family::kOrdinal, "collapsed", 40); }
+TEST(Calibration, Collapsed) { expect_calibrated(gaussian_family(), "collapsed", 8); }
+TEST(Calibration, Gibbs) { expect_calibrated(gaussian_family(), "gibbs", 60); }
+TEST(Calibration, Probit) { expect_calibrated(probit_family(), "collapsed", 40); }
+TEST(Calibration, Ordinal) { expect_calibrated(ordinal_family(), "collapsed", 40); }
 
 }  // namespace
 }  // namespace crosshatch::testing

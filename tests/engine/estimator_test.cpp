@@ -1,8 +1,8 @@
 // REML, the posterior mode and the method of moments against dense algebra.
 #include <cmath>
 
-#include "engine/estimators/posterior_mode.h"
-#include "engine/schedule/job.h"
+#include "engine/linear/posterior_mode.h"
+#include "engine/schedule/fit.h"
 #include "tests/support/dense_model.h"
 #include "tests/support/support.h"
 
@@ -10,7 +10,7 @@ namespace crosshatch::testing {
 namespace {
 
 Estimate reml_of(const DenseModel& model) {
-  return estimate_by_reml(build_store(make_design(model.table(), model.model())));
+  return estimate_by_reml(dataset_of(model.table(), model.model()));
 }
 
 /// No small change of a variance may raise the dense restricted likelihood, and b must be the dense GLS
@@ -78,10 +78,11 @@ TEST(Reml, SaysSoWhenThereIsNoMaximum) {
 
 TEST(PosteriorMode, IsWhereTheDensePosteriorIsFlat) {
   const DenseModel model = DenseModel::simulate(random_levels(200, {30, 25}, 1), {1, 0.5, 1}, 1);
-  const Store store = build_store(make_design(model.table(), model.model()));
+  const Dataset data = dataset_of(model.table(), model.model());
+  const Store& store = data.store;
   const double unit = store.conditioning.unit;
   const PosteriorMode mode =
-      find_posterior_mode(store, make_priors({.name = "paper"}, store.parameters.components, 1, unit));
+      find_posterior_mode(store, make_priors({.name = "paper"}, data.layout[kVariances].labels, 1, unit));
   ASSERT_TRUE(mode.converged);
   for (std::size_t k = 0; k < 3; ++k) {
     const auto at = [&](double change) {
@@ -104,7 +105,7 @@ TEST(Moments, StandardErrorsAreThoseOfTheDenseSandwich) {
     levels[1].push_back(cell % 15);
   }
   const DenseModel model = DenseModel::simulate(levels, {4, 0.5, 1}, 1);
-  const Estimate estimate = estimate_by_moments(build_store(make_design(model.table(), model.model())));
+  const Estimate estimate = estimate_by_moments(dataset_of(model.table(), model.model()));
   const Vector variances(estimate.values.begin() + 2, estimate.values.end());
   const Matrix weighted = transpose(model.x) * inverse(model.covariance({variances[0], 0, variances[2]}));
   const Matrix estimator = inverse(weighted * model.x) * weighted;
@@ -115,14 +116,13 @@ TEST(Moments, StandardErrorsAreThoseOfTheDenseSandwich) {
 
 TEST(Moments, RefuseRepeatedCellsAndWarnOfANegativeVariance) {
   const DenseModel repeated = DenseModel::simulate(random_levels(90, {5, 4}, 1), {1, 1, 1}, 1);
-  EXPECT_TRUE(contains(
-      refusal([&] { estimate_by_moments(build_store(make_design(repeated.table(), repeated.model()))); }),
-      "Use reml"));
+  EXPECT_TRUE(contains(refusal([&] { estimate_by_moments(dataset_of(repeated.table(), repeated.model())); }),
+                       "Use reml"));
   // Every row has the same mean.
   const ModelOptions model{.formula = "y ~ (1|g) + (1|h)"};
   const Table table =
       parse_table("y,g,h\n1,a,x\n5,a,y\n3,a,z\n3,b,x\n4,b,y\n2,b,z\n2,c,x\n6,c,y\n1,c,z\n", model);
-  const Estimate estimate = estimate_by_moments(build_store(make_design(table, model)));
+  const Estimate estimate = estimate_by_moments(dataset_of(table, model));
   EXPECT_EQ(estimate.values[1], 0);
   EXPECT_TRUE(contains(join(estimate.warnings), "sigma2[g] was negative"));
 }

@@ -1,7 +1,7 @@
 // The exact samplers against quadrature, and their mixing and invariance.
 #include <cmath>
 
-#include "engine/analysis/diagnostics.h"
+#include "engine/posterior/diagnostics.h"
 #include "tests/support/dense_model.h"
 #include "tests/support/support.h"
 
@@ -46,8 +46,8 @@ void expect_exact(const DenseModel& model, const std::string& prior) {
   const Matrix expected = quadrature(model, prior);
   for (const std::string method : {"collapsed", "gibbs"}) {
     Plan plan = plan_of(model.model(), method, {.warmup = 1000, .draws = 20'000});
-    plan.prior.name = prior;
-    const Fitted fitted = fit_in_memory(model.table(), plan).fitted;
+    plan.model.prior.name = prior;
+    const Posterior fitted = fit_in_memory(model.table(), plan);
     for (std::size_t at = 0; at < 10; ++at) {
       const std::size_t j = at % 5;
       Vector values = fitted.series(j);
@@ -106,14 +106,14 @@ TEST(Samplers, FollowChangesOfUnitAndOrigin) {
     const Plan plan =
         plan_of(model.model(), method,
                 {.chains = 1, .warmup = 20, .draws = 50, .thin = 1, .batch_rows = 30, .batch_cols = 30});
-    const Fitted plain = fit_in_memory(model.table(), plan).fitted;
+    const Posterior plain = fit_in_memory(model.table(), plan);
     for (const Change change : {Change{1e6, 1, 0}, Change{1, 1e-6, 0}, Change{1, 1, 1e9}}) {
       DenseModel changed = model;
       for (std::size_t i = 0; i < model.y.size(); ++i) {
         changed.x(i, 1) *= change.x_unit;
         changed.y[i] = change.y_origin + change.y_unit * model.y[i];
       }
-      const Fitted fitted = fit_in_memory(changed.table(), plan).fitted;
+      const Posterior fitted = fit_in_memory(changed.table(), plan);
       for (std::size_t j = 0; j < 5; ++j) {
         const double unit =
             j >= 2 ? change.y_unit * change.y_unit : change.y_unit / (j == 1 ? change.x_unit : 1);

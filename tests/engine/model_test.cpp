@@ -3,8 +3,8 @@
 
 #include <cmath>
 
-#include "engine/model/categories.h"
-#include "engine/schedule/job.h"
+#include "engine/schedule/fit.h"
+#include "engine/table/categories.h"
 #include "tests/support/support.h"
 
 namespace crosshatch::testing {
@@ -21,12 +21,12 @@ std::string example_csv() {
   return csv;
 }
 
-Store store_of(const ModelOptions& model, const std::string& csv = example_csv()) {
-  return store_for(parse_table(csv, model), plan_of(model, "collapsed"));
+Dataset data_of(const ModelOptions& model, const std::string& csv = example_csv()) {
+  return dataset_of(parse_table(csv, model), model);
 }
 
 std::string coefficients_of(const std::string& terms) {
-  return join(store_of({.formula = "y ~ " + terms + " + (1|g)"}).parameters.coefficients, " ");
+  return join(data_of({.formula = "y ~ " + terms + " + (1|g)"}).layout[kCoefficients].labels, " ");
 }
 
 // The expected names are those that R's model.matrix gives.
@@ -46,7 +46,7 @@ TEST(Design, NamesAndContrastsFollowR) {
 TEST(Design, ColumnsHaveTheRightValues) {
   const ModelOptions model{.formula = "y ~ scale(z) + log(x):b + offset(x) + offset(log(z)) + (1|g)"};
   const Design design = make_design(parse_table(example_csv(), model), model);
-  const DesignMatrix matrix(design.recipe, design.table);
+  const DesignMatrix matrix(design.model, design.table);
   DesignBatch batch;
   matrix.fill(0, batch);
   const Vector z = numbers_of(design.table, "z");
@@ -61,23 +61,23 @@ TEST(Design, ColumnsHaveTheRightValues) {
 }
 
 TEST(Design, GroupingTermsFollowLme4) {
-  const Store store = store_of({.formula = "y ~ (1|h/b) + (1|g:a)"});
-  EXPECT_EQ(store.parameters.components, (Names{"h", "b:h", "g:a", "Residual"}));
-  EXPECT_EQ(store.factors[1].levels(), 12);
-  EXPECT_TRUE(find_name(store.factors[1].labels, "yes:h3"));
-  EXPECT_EQ(store.nestings.size(), 1);
+  const Dataset data = data_of({.formula = "y ~ (1|h/b) + (1|g:a)"});
+  EXPECT_EQ(data.layout[kVariances].labels, (Names{"h", "b:h", "g:a", "Residual"}));
+  EXPECT_EQ(data.store.factors[1].levels(), 12);
+  EXPECT_TRUE(find_name(data.level_labels[1], "yes:h3"));
+  EXPECT_EQ(data.store.nestings.size(), 1);
   EXPECT_NE(combined_label({"a:b", "c"}), combined_label({"a", "b:c"}));
 }
 
 TEST(Design, AliasedColumnsAreDroppedAndNamed) {
-  const Store store = store_of({.formula = "y ~ x + one + twice + z + (1|g)"});
-  EXPECT_EQ(store.parameters.coefficients, (Names{"(Intercept)", "x", "z"}));
-  EXPECT_EQ(store.summary.aliased, (Names{"one", "twice"}));
+  const Dataset data = data_of({.formula = "y ~ x + one + twice + z + (1|g)"});
+  EXPECT_EQ(data.layout[kCoefficients].labels, (Names{"(Intercept)", "x", "z"}));
+  EXPECT_EQ(data.summary.aliased, (Names{"one", "twice"}));
 }
 
 TEST(Design, MissingRowsAreDroppedAndCountedByColumn) {
   const DataSummary data =
-      store_of(
+      data_of(
           {.formula = "y ~ x + (1|g)"},
           example_csv() + "NA,1,1,1,a,b,1,lost,h,1,u,1\n,.,1,1,a,b,1,g1,h,1,u,1\n1,1,NA,1,a,b,1,g1,h,1,u,1\n")
           .summary;
@@ -92,9 +92,9 @@ TEST(Design, MissingRowsAreDroppedAndCountedByColumn) {
 TEST(Design, MinCountRepeatsUntilNothingChanges) {
   // Dropping column q leaves row c with one rating.
   const std::string csv = "y,g,h\n1,a,m\n2,a,n\n4,b,m\n3,b,n\n5,c,m\n6,c,q\n";
-  EXPECT_EQ(store_of({.formula = "y ~ (1|g) + (1|h)", .min_counts = {{"g", 2}, {"h", 2}}}, csv)
-                .summary.observations,
-            4);
+  EXPECT_EQ(
+      data_of({.formula = "y ~ (1|g) + (1|h)", .min_counts = {{"g", 2}, {"h", 2}}}, csv).summary.observations,
+      4);
 }
 
 TEST(Design, UnfittableModelsAreExplained) {
@@ -113,12 +113,12 @@ TEST(Design, UnfittableModelsAreExplained) {
            {"y ~ factor(x)*factor(z)*a + (1|g)", "only 60 observations"},
            {"y ~ factor(x):factor(z):factor(`my x`):a + (1|g)", "limit of 1,000"}}) {
     const ModelOptions model{.formula = formula};
-    EXPECT_TRUE(contains(refusal([&] { store_of(model); }), cause)) << formula;
+    EXPECT_TRUE(contains(refusal([&] { data_of(model); }), cause)) << formula;
   }
   EXPECT_TRUE(
-      contains(refusal([] { store_of({.formula = "y ~ (1|g)"}, "y,g\nNA,1\n2,\n"); }), "no rows are left"));
+      contains(refusal([] { data_of({.formula = "y ~ (1|g)"}, "y,g\nNA,1\n2,\n"); }), "no rows are left"));
   EXPECT_TRUE(
-      contains(refusal([] { store_of({.formula = "y ~ (1|g)"}, "y,g\n1e200,1\n2,1\n3,2\n"); }), "too large"));
+      contains(refusal([] { data_of({.formula = "y ~ (1|g)"}, "y,g\n1e200,1\n2,1\n3,2\n"); }), "too large"));
 }
 
 TEST(Formula, FaultsAreShownWithTheirPosition) {
@@ -159,20 +159,17 @@ TEST(Categories, AccentsAndCaseOnlyBreakTies) {
 }
 
 TEST(Categories, ResponsesAreOrderedOrTheOrderIsAskedFor) {
-  const ModelOptions ordinal{.family = Family::kOrdinal};
-  EXPECT_EQ(response_categories({"10", "0.5", "4.0", "4", "3,5"}, ordinal, "y"),
-            (Names{"0.5", "3.5", "4", "10"}));
-  EXPECT_EQ(response_categories({"true", "FALSE", "TRUE"}, {.family = Family::kProbit}, "y"),
-            (Names{"FALSE", "TRUE"}));
-  EXPECT_EQ(response_categories({"yes", "no"}, {.family = Family::kProbit}, "y"), (Names{"no", "yes"}));
-  EXPECT_EQ(response_categories({"ok", "good", "bad"},
-                                {.family = Family::kOrdinal, .categories = {"bad", "ok", "good"}}, "y"),
+  const auto categories = [](const Names& labels, const std::string& family, const Names& listed = {}) {
+    const Model model = make_model({"y ~ (1|g)", family, listed});
+    return model.family->code_response(model, text_column("y", labels), RowFlags(labels.size(), 1));
+  };
+  EXPECT_EQ(categories({"10", "0.5", "4.0", "4", "3,5"}, "ordinal"), (Names{"0.5", "3.5", "4", "10"}));
+  EXPECT_EQ(categories({"true", "FALSE", "TRUE"}, "probit"), (Names{"FALSE", "TRUE"}));
+  EXPECT_EQ(categories({"yes", "no"}, "probit"), (Names{"no", "yes"}));
+  EXPECT_EQ(categories({"ok", "good", "bad"}, "ordinal", {"bad", "ok", "good"}),
             (Names{"bad", "ok", "good"}));
-  EXPECT_TRUE(
-      contains(refusal([&] { response_categories({"ok", "good", "bad"}, ordinal, "y"); }), "--categories"));
-  EXPECT_TRUE(
-      contains(refusal([] { response_categories({"1", "2", "3"}, {.family = Family::kProbit}, "y"); }),
-               "--family ordinal"));
+  EXPECT_TRUE(contains(refusal([&] { categories({"ok", "good", "bad"}, "ordinal"); }), "--categories"));
+  EXPECT_TRUE(contains(refusal([&] { categories({"1", "2", "3"}, "probit"); }), "--family ordinal"));
 }
 
 }  // namespace

@@ -10,23 +10,25 @@
 namespace crosshatch::testing {
 namespace {
 
-std::vector<Vector> numbers_in(const MemoryOutput::Entry& entry) {
+std::vector<Vector> numbers_in(const Posterior& entry) {
   std::vector<Vector> all;
-  for (std::size_t j = 0; j < entry.fitted.parameters.size(); ++j) all.push_back(entry.fitted.series(j));
-  for (const FactorEffects& factor : entry.effects) all.push_back(factor.means);
+  for (std::size_t j = 0; j < entry.layout.size(); ++j) all.push_back(entry.series(j));
+  const auto effects = entry.effects();
+  for (const FactorEffects& factor : effects->factors) all.push_back(factor.means);
   return all;
 }
 
 struct Subject {
   std::string method;
-  Family family;
+  std::string family;
   friend std::ostream& operator<<(std::ostream& out, const Subject& subject) { return out << subject.method; }
 };
 
 class EachSampler : public ::testing::TestWithParam<Subject> {
  public:
-  Scenario scenario = with_family(
-      simple_scenario(700, 500, GetParam().method == "sgld" ? 1 : 0.3, {0.3, 0.2, 1}), GetParam().family);
+  Scenario scenario =
+      with_family(simple_scenario(700, 500, GetParam().method == "sgld" ? 1 : 0.3, {0.3, 0.2, 1}),
+                  find_family(GetParam().family));
   Plan plan{
       .model = scenario.model(),
       .methods = {{GetParam().method,
@@ -39,17 +41,17 @@ TEST_P(EachSampler, DrawsDoNotDependOnThreadsOrOnOtherChains) {
   with_threads(1, [&] { alone = numbers_in(fit_in_memory(table, plan)); });
   with_threads(7, [&] { EXPECT_EQ(numbers_in(fit_in_memory(table, plan)), alone); });
   plan.methods[0].options.chains = 9;
-  Vector more = fit_in_memory(table, plan).fitted.series(0);
+  Vector more = fit_in_memory(table, plan).series(0);
   EXPECT_NE(more.front(), more[12]);
   more.resize(24);
   EXPECT_EQ(more, alone[0]);
   plan.seed = 2;
-  EXPECT_NE(fit_in_memory(table, plan).fitted.series(0).front(), more.front());
+  EXPECT_NE(fit_in_memory(table, plan).series(0).front(), more.front());
 }
 
 TEST_P(EachSampler, ASavedStateContinuesBitForBit) {
-  const Store store = store_for(table, plan);
-  const std::vector<Job> jobs = prepare_all(store, plan, plan.methods);
+  const Fit fit(table, plan);
+  const std::vector<Job>& jobs = fit.jobs();
   Team team;
   const auto original = jobs[0].sampler.start(jobs[0].problem.stream, team);
   const auto restored = jobs[0].sampler.start(jobs[0].problem.stream, team);
@@ -58,7 +60,7 @@ TEST_P(EachSampler, ASavedStateContinuesBitForBit) {
   original->archive(saved);
   Archive loading(saved.bytes());
   restored->archive(loading);
-  std::array draws{Vector(store.parameters.size()), Vector(store.parameters.size())};
+  std::array draws{Vector(fit.data()->layout.size()), Vector(fit.data()->layout.size())};
   for (std::uint32_t iteration = 7; iteration < 14; ++iteration) {
     original->step(iteration, team);
     restored->step(iteration, team);
@@ -68,15 +70,14 @@ TEST_P(EachSampler, ASavedStateContinuesBitForBit) {
   EXPECT_EQ(draws[0], draws[1]);
 }
 
-INSTANTIATE_TEST_SUITE_P(
-    Scheduler, EachSampler,
-    ::testing::Values(Subject{"collapsed", Family::kGaussian}, Subject{"collapsed", Family::kOrdinal},
-                      Subject{"gibbs", Family::kGaussian}, Subject{"psgld", Family::kGaussian},
-                      Subject{"psgld-cv", Family::kGaussian}, Subject{"sgld", Family::kGaussian}),
-    [](const auto& entry) {
-      return (entry.param.method == "psgld-cv" ? "cv" : entry.param.method) + "_" +
-             family_name(entry.param.family);
-    });
+INSTANTIATE_TEST_SUITE_P(Scheduler, EachSampler,
+                         ::testing::Values(Subject{"collapsed", "gaussian"}, Subject{"collapsed", "ordinal"},
+                                           Subject{"gibbs", "gaussian"}, Subject{"psgld", "gaussian"},
+                                           Subject{"psgld-cv", "gaussian"}, Subject{"sgld", "gaussian"}),
+                         [](const auto& entry) {
+                           return (entry.param.method == "psgld-cv" ? "cv" : entry.param.method) + "_" +
+                                  entry.param.family;
+                         });
 
 class CountingOutput final : public MemoryOutput {
  public:
@@ -100,18 +101,18 @@ TEST(Scheduler, AFailedReplicationIsRecordedAndTheRestGoOn) {
   CountingOutput output;
   Monitor unwatched;
   with_threads(4, [&] {
-    Scheduler(plan, output, unwatched)
+    Scheduler(output, unwatched)
         .sweep(
-            {1, 2, 3, 4, 5, 6, 7, 8},
-            [&](std::uint32_t replication) {
+            plan, {1, 2, 3, 4, 5, 6, 7, 8},
+            [&](const Plan& rest, std::uint32_t replication) {
               Table table = Simulation(scenario, 1, replication).table();
               if (replication == 3) table.columns[2] = number_column("y", Vector(table.rows, 1));
-              return table;
+              return Fit(std::move(table), rest, replication);
             },
             2);
   });
-  EXPECT_THROW(static_cast<void>(output.result("collapsed", 3)), MethodError);
-  EXPECT_EQ(output.result("collapsed", 8).fitted.series(0).size(), 400);
+  EXPECT_TRUE(contains(*output.failure(3, "collapsed"), "constant"));
+  EXPECT_EQ(output.result(8, "collapsed")->series(0).size(), 400);
   EXPECT_LE(output.most, 2);
 }
 
@@ -125,8 +126,8 @@ TEST(Effects, MatchTheDensePosterior) {
       precision + -1 * (weighted * model.marginal(variances).b_covariance * transpose(weighted));
   for (const std::string method : {"collapsed", "psgld-cv"}) {
     Plan plan{.model = model.model(), .methods = {{method, {.chains = 8, .draws = 250, .thin = 30}}}};
-    plan.prior.components = {{"g0", {1e5, 0.7e5}}, {"g1", {1e5, 0.4e5}}, {"Residual", {1e5, 1e5}}};
-    const FactorEffects effects = fit_in_memory(model.table(), plan).effects[0];
+    plan.model.prior.components = {{"g0", {1e5, 0.7e5}}, {"g1", {1e5, 0.4e5}}, {"Residual", {1e5, 1e5}}};
+    const FactorEffects effects = fit_in_memory(model.table(), plan).effects()->factors[0];
     for (std::size_t level = 0; level < 12; ++level) {
       Matrix z(1, 150);
       for (std::size_t i = 0; i < 150; ++i)

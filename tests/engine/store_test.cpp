@@ -4,27 +4,28 @@
 #include <cmath>
 #include <set>
 
-#include "engine/samplers/subset/selector.h"
+#include "engine/methods/subset/selector.h"
 #include "tests/support/dense_model.h"
 #include "tests/support/support.h"
 
 namespace crosshatch::testing {
 namespace {
 
-Store store_of(const DenseModel& model) {
-  return build_store(make_design(model.table(), model.model()), {.index_cells = true});
+Dataset data_of(const DenseModel& model) {
+  return dataset_of(model.table(), model.model(), {.index_cells = true});
 }
 
 /// With small integers for effects every sum is exact. Blocks are passed in two ranges, as two threads would.
 bool pattern_sums_are_exact(const DenseModel& model) {
-  const Store store = store_of(model);
+  const Dataset data = data_of(model);
+  const Store& store = data.store;
   const auto value_of = [](std::uint32_t level) {
     return by_lane([&](std::size_t lane) { return static_cast<double>((level * 7 + lane) % 23); });
   };
-  LevelValues values = zero_level_values(store);
+  LevelValues values = store.zero_level_values();
   for (std::size_t k = 0; k < values.size(); ++k) {
     for (std::size_t i = 0; i < values[k].size(); ++i)
-      values[k][i] = value_of(std::stoul(store.factors[k].labels[i]));
+      values[k][i] = value_of(std::stoul(data.level_labels[k][i]));
   }
   for (std::size_t k = 0; k < values.size(); ++k) {
     const Factor& factor = store.factors[k];
@@ -38,7 +39,7 @@ bool pattern_sums_are_exact(const DenseModel& model) {
     if (middle > 0) store.add_other_factors(k, 0, middle, values, sums.data());
     store.add_other_factors(k, middle, factor.blocks.size(), values, sums.data());
     for (std::size_t i = 0; i < sums.size(); ++i) {
-      if (sums[i].value != expected[std::stoul(factor.labels[i])].value) return false;
+      if (sums[i].value != expected[std::stoul(data.level_labels[k][i])].value) return false;
     }
   }
   return true;
@@ -73,12 +74,13 @@ TEST(Pattern, SumsAreExactAcrossTilesAndForDenseMatrices) {
     EXPECT_TRUE(pattern_sums_are_exact(grid_model(30, 1201, 7)));
     EXPECT_TRUE(pattern_sums_are_exact(grid_model(30, 41, 0)));
   });
-  EXPECT_EQ(store_of(grid_model(30, 41, 0)).factors[0].patterns[1].size(), 0);
+  EXPECT_EQ(data_of(grid_model(30, 41, 0)).store.factors[0].patterns[1].size(), 0);
 }
 
 TEST(Conditioning, MapsBackToLeastSquares) {
   const DenseModel model = DenseModel::simulate(random_levels(300, {9, 7}, 1), {1, 1, 1}, 1);
-  const Store store = store_of(model);
+  const Dataset data = data_of(model);
+  const Store& store = data.store;
   const DenseModel::Marginal least_squares = model.marginal({0, 0, 1});
   for (std::size_t i = 0; i < 2; ++i) {
     EXPECT_NEAR(store.conditioning.origin[i], least_squares.b[i], 1e-12);
@@ -98,9 +100,10 @@ TEST(Subsets, HoldEveryObservationOfTheirRowsAndColumnsAndLeaveNoneEmpty) {
         *rc::gen::inRange(0, 5) == 0 ? grid_model(25, 70, 0) : DenseModel::simulate(levels, {1, 1, 1}, 1);
     for (std::size_t i = 0; i < model.y.size(); ++i)
       model.x(i, 1) = static_cast<double>(i);  // names the observation
-    const Store store = store_of(model);
+    const Dataset data = data_of(model);
+    const Store& store = data.store;
     const BatchSize size{*rc::gen::inRange(8U, 20U), *rc::gen::inRange(8U, 20U)};
-    SubsetSelector selector(store, size);
+    SubsetSelector selector(data, size);
     Random random(Stream{});
     selector.select(random);
     const Subset& subset = selector.select(random);
@@ -124,28 +127,27 @@ TEST(Subsets, HoldEveryObservationOfTheirRowsAndColumnsAndLeaveNoneEmpty) {
 }
 
 TEST(Subsets, TooSparseASizeIsRefusedWithOneThatWorks) {
-  const Store store = store_of(DenseModel::simulate(random_levels(9000, {6000, 6000}, 1), {1, 1, 1}, 1));
-  const std::string message = refusal([&] { choose_batch_size(store, 3, 3); });
+  const Dataset data = data_of(DenseModel::simulate(random_levels(9000, {6000, 6000}, 1), {1, 1, 1}, 1));
+  const std::string message = refusal([&] { choose_batch_size(data, 3, 3); });
   ASSERT_TRUE(contains(message, "--batch-rows "));
   const auto suggested =
       static_cast<std::uint32_t>(std::stoul(message.substr(message.find("--batch-rows ") + 13)));
-  EXPECT_EQ(choose_batch_size(store, suggested, suggested), (BatchSize{suggested, suggested}));
+  EXPECT_EQ(choose_batch_size(data, suggested, suggested), (BatchSize{suggested, suggested}));
 }
 
 TEST(Store, WarnsOfAMeanThatNoInterceptCarries) {
   DenseModel model = grid_model(60, 50, 0);
   for (double& y : model.y) y += 10;
   EXPECT_TRUE(
-      contains(join(build_store(make_design(model.table(), {.formula = "y ~ 0 + (1|g0) + (1|g1)"})).warnings),
+      contains(join(dataset_of(model.table(), {.formula = "y ~ 0 + (1|g0) + (1|g1)"}).summary.warnings),
                "no intercept"));
-  EXPECT_TRUE(store_of(model).warnings.empty());
+  EXPECT_TRUE(data_of(model).summary.warnings.empty());
 }
 
 TEST(Store, RefusesWhatWouldNotFitInMemory) {
   const DenseModel model = grid_model(300, 300, 0);
-  const std::string message = refusal([&] {
-    build_store(make_design(model.table(), model.model()), {.index_cells = true, .memory_limit = 1e6});
-  });
+  const std::string message =
+      refusal([&] { dataset_of(model.table(), model.model(), {.index_cells = true, .memory_limit = 1e6}); });
   EXPECT_TRUE(contains(message, "MB of memory, but only 1 MB is available"));
 }
 

@@ -2,9 +2,9 @@
 #include <cmath>
 
 #include "engine/base/errors.h"
-#include "engine/samplers/subset/balanced_gradient.h"
-#include "engine/samplers/subset/pigeonhole_gradient.h"
-#include "engine/samplers/subset/step_sizes.h"
+#include "engine/methods/subset/balanced_gradient.h"
+#include "engine/methods/subset/pigeonhole_gradient.h"
+#include "engine/methods/subset/step_sizes.h"
 #include "tests/support/dense_model.h"
 #include "tests/support/support.h"
 
@@ -22,8 +22,8 @@ DenseModel model_of(const Subset& subset) {
 }
 
 /// The scaled score of the subset's dense likelihood, by central differences.
-Vector dense_score(const Store& store, const SubsetGradient& gradient, const Vector& theta) {
-  const DenseModel model = model_of(gradient.subset());
+Vector dense_score(const Store& store, BatchSize size, const Subset& subset, const Vector& theta) {
+  const DenseModel model = model_of(subset);
   Vector score;
   for (std::size_t j = 0; j < 5; ++j) {
     const auto at = [&](double change) {
@@ -31,43 +31,42 @@ Vector dense_score(const Store& store, const SubsetGradient& gradient, const Vec
       t[j] += change;
       return model.log_likelihood({t[0], t[1]}, {std::exp(t[2]), std::exp(t[3]), std::exp(t[4])});
     };
-    const double scale = j == 2 || j == 3
-                             ? static_cast<double>(store.factors[j - 2].levels()) / gradient.size()[j - 2]
-                             : store.observations() / static_cast<double>(model.y.size());
+    const double scale = j == 2 || j == 3 ? static_cast<double>(store.factors[j - 2].levels()) / size[j - 2]
+                                          : store.observations() / static_cast<double>(model.y.size());
     score.push_back(scale * (at(1e-5) - at(-1e-5)) / 2e-5);
   }
   return score;
 }
 
-Store store_of(const Scenario& scenario) {
-  return build_store(make_design(Simulation(scenario, 1, 1).table(), scenario.model()),
-                     {.index_cells = true});
+Dataset data_of(const Scenario& scenario) {
+  return build_dataset(make_design(Simulation(scenario, 1, 1).table(), scenario.model()),
+                       {.index_cells = true});
 }
 
 Vector some_theta() { return {0.2, -0.1, -1.5, -0.9, -0.4}; }
 
 TEST(SgldGradient, MatchesADenseLikelihood) {
-  const Store store = store_of(simple_scenario(30, 20, 1, {1, 2, 1}));
-  BalancedGradient gradient(store, {7, 5});
-  gradient.resample(Stream{});
+  const Dataset data = data_of(simple_scenario(30, 20, 1, {1, 2, 1}));
+  BalancedGradient gradient(data, {7, 5});
+  const SubsetGradient::Score score = gradient.resample(Stream{});
   Vector value(5);
-  gradient.evaluate(some_theta(), value);
-  const Vector expected = dense_score(store, gradient, some_theta());
+  score.evaluate(some_theta(), value);
+  const Vector expected = dense_score(data.store, gradient.size(), score.subset(), some_theta());
   for (std::size_t j = 0; j < 5; ++j) EXPECT_NEAR(value[j], expected[j], 1e-6 * std::abs(expected[j]));
 }
 
 // By Fisher's identity, the mean of the complete-data gradients is the score.
 TEST(PsgldGradient, AveragesToTheScoreOfADenseLikelihood) {
   for (const double observed : {0.6, 0.02}) {  // for the dense and the listed layout
-    const Store store = store_of(simple_scenario(200, 150, observed, {1, 2, 1}));
-    PigeonholeGradient gradient(store, observed > 0.5 ? BatchSize{9, 6} : BatchSize{70, 65},
-                                {.warmup = 50, .sweeps = 400});
+    const Dataset data = data_of(simple_scenario(200, 150, observed, {1, 2, 1}));
+    PigeonholeGradient gradient(data, observed > 0.5 ? BatchSize{9, 6} : BatchSize{70, 65},
+                                {.warmup = 50, .scans = 400});
     std::vector<Vector> errors(5);
     Vector value(5);
     for (std::uint32_t trial = 0; trial < 100; ++trial) {
-      gradient.resample(Stream{.iteration = trial});
-      gradient.evaluate(some_theta(), value);
-      const Vector expected = dense_score(store, gradient, some_theta());
+      const SubsetGradient::Score score = gradient.resample(Stream{.iteration = trial});
+      score.evaluate(some_theta(), value);
+      const Vector expected = dense_score(data.store, gradient.size(), score.subset(), some_theta());
       for (std::size_t j = 0; j < 5; ++j) errors[j].push_back(value[j] - expected[j]);
     }
     for (const Vector& error : errors)
@@ -90,7 +89,8 @@ TEST(StepSizes, GiveAGaussianTargetItsVariance) {
 
 TEST(StepSizes, TheUsersDiagonalActsOnTheUsersCoefficients) {
   const DenseModel model = DenseModel::simulate(random_levels(200, {9, 9}, 1), {1, 1, 1}, 1);
-  const Store store = build_store(make_design(model.table(), model.model()));
+  const Dataset data = dataset_of(model.table(), model.model());
+  const Store& store = data.store;
   const Vector sizes{1e-3, 2e-5, 3e-4, 4e-4, 5e-6};
   const Steps steps = diagonal_steps(store, sizes);
   const Matrix noise = store.conditioning.map * steps.noise.block(0, 2);
@@ -108,9 +108,9 @@ TEST(StepSizes, ValuesComeAsOneNumberAListOrPairs) {
 }
 
 void expect_within(const Summary& summary, double posterior_sds) {
-  for (std::size_t j = 0; j < summary.parameters.size(); ++j) {
+  for (std::size_t j = 0; j < summary.layout.size(); ++j) {
     EXPECT_LE(summary.methods[1].parameters[j][kW2] / summary.methods[0].parameters[j][kSd], posterior_sds)
-        << summary.parameters.names()[j];
+        << summary.layout.names()[j];
   }
 }
 

@@ -1,7 +1,7 @@
 // Scenario files, and the data that they make.
 #include <cmath>
 
-#include "engine/schedule/job.h"
+#include "engine/schedule/fit.h"
 #include "io/scenario/scenario_file.h"
 #include "tests/support/support.h"
 
@@ -17,7 +17,7 @@ TEST(Scenario, EveryBuiltInOneRecoversItsTruth) {
     const double expected = scenario.expected_ratings();
     EXPECT_NEAR(static_cast<double>(summary.data.observations), expected, 4 * std::sqrt(expected)) << name;
     const Truth truth = scenario.truth();
-    EXPECT_EQ(truth.size(), name.starts_with("ratings") ? 0 : summary.parameters.size()) << name;
+    EXPECT_EQ(truth.size(), name.starts_with("ratings") ? 0 : summary.layout.size()) << name;
     for (const ParameterSummary& parameter : summary.methods[0].parameters) {
       if (truth.empty()) break;
       EXPECT_NEAR(parameter[kMean], truth.at(parameter.name), 4 * parameter[kSd])
@@ -38,7 +38,7 @@ TEST(Scenario, CutsFallAtTheirQuantiles) {
 
 TEST(Scenario, MovielensLikeHasLongTails) {
   const Scenario scenario = named("movielens-like");
-  const Store store = store_for(Simulation(scenario, 1, 1).table(), plan_of(scenario.model(), "collapsed"));
+  const Store store = dataset_of(Simulation(scenario, 1, 1).table(), scenario.model()).store;
   EXPECT_EQ(store.total_levels(), 6040 + 3043);
   EXPECT_FALSE(store.has_repeated_cells());
   for (const Factor& factor : store.factors) {

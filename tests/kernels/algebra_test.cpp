@@ -4,7 +4,7 @@
 #include "kernels/dense.h"
 #include "kernels/levels.h"
 #include "kernels/random.h"
-#include "kernels/subset_sweeps.h"
+#include "kernels/subset_scans.h"
 #include "tests/support/kernel_support.h"
 
 namespace crosshatch::testing {
@@ -41,27 +41,26 @@ class LevelKernels : public ::testing::Test {
   }
   [[nodiscard]] std::size_t group_of(std::size_t level) const {
     std::size_t g = 0;
-    while (level >= groups[g].first + groups[g].size) ++g;
+    while (level >= tiers[g].first + tiers[g].size) ++g;
     return g;
   }
-  [[nodiscard]] double count(std::size_t level) const { return groups[group_of(level)].count; }
+  [[nodiscard]] double count(std::size_t level) const { return tiers[group_of(level)].count; }
   [[nodiscard]] Lanes weight(std::size_t level) const { return 1 / (count(level) + 1 / ratio); }
 
-  std::vector<kernels::CountGroup> groups{{0, 1, 900}, {1, 4, 31}, {5, 4, 30},
-                                          {9, 4, 9},   {13, 2, 8}, {15, 75, 2}};
+  std::vector<kernels::Tier> tiers{{0, 1, 900}, {1, 4, 31}, {5, 4, 30}, {9, 4, 9}, {13, 2, 8}, {15, 75, 2}};
   Vector responses = normals(kLevels, 1);
   Vector covariates = normals(kLevels * kStride, 2);
   std::vector<Lanes> coefficients = lane_normals(kStride, 3);
   std::vector<Lanes> effects = lane_normals(kLevels, 4);
   std::vector<Lanes> residuals = lane_normals(kLevels, 5);
   Lanes ratio = by_lane([](std::size_t lane) { return std::pow(10.0, static_cast<double>(lane) - 4); });
-  kernels::LevelBlock block{groups, responses.data(), covariates.data(), kStride};
+  kernels::LevelBlock block{tiers, responses.data(), covariates.data(), kStride};
 };
 
 TEST_F(LevelKernels, ResidualsAndMarginalTerms) {
   on_every_instruction_set([&] {
     std::vector<Lanes> result = residuals;
-    std::vector<Lanes> squares(groups.size());
+    std::vector<Lanes> squares(tiers.size());
     const Lanes explained =
         kernels::level_residuals(block, coefficients.data(), effects.data(), result.data(), squares.data());
     kernels::MarginalTerms expected;
@@ -75,7 +74,7 @@ TEST_F(LevelKernels, ResidualsAndMarginalTerms) {
           by_lane([&](std::size_t lane) { return std::log1p(count(i) * ratio[lane]); });
     }
     expect_near(explained, expected_explained);
-    const kernels::MarginalTerms terms = kernels::marginal_terms(groups, squares.data(), ratio);
+    const kernels::MarginalTerms terms = kernels::marginal_terms(tiers, squares.data(), ratio);
     expect_near(terms.explained, expected.explained);
     expect_near(terms.log_determinant, expected.log_determinant);
   });
@@ -83,12 +82,12 @@ TEST_F(LevelKernels, ResidualsAndMarginalTerms) {
 
 TEST_F(LevelKernels, WeightedSums) {
   on_every_instruction_set([&] {
-    const Vector grams = normals(3 * groups.size(), 6);
+    const Vector grams = normals(3 * tiers.size(), 6);
     std::vector<Lanes> shift(kStride, 9);
     std::vector<Lanes> gram(3, 9);
     kernels::weighted_level_sums(block, ratio, residuals.data(), grams.data(), shift.data(), gram);
-    for (std::size_t g = 0; g < groups.size(); ++g) {
-      for (std::size_t k = 0; k < 3; ++k) gram[k] -= weight(groups[g].first) * grams[3 * g + k];
+    for (std::size_t g = 0; g < tiers.size(); ++g) {
+      for (std::size_t k = 0; k < 3; ++k) gram[k] -= weight(tiers[g].first) * grams[3 * g + k];
     }
     for (std::size_t at = 0; at < covariates.size(); ++at)
       shift[at % kStride] -= weight(at / kStride) * covariates[at] * residuals[at / kStride];
@@ -177,7 +176,7 @@ TEST(DenseKernels, MatchPlainLoopsAtEveryLength) {
   });
 }
 
-TEST(SubsetKernel, ListsAndDenseCellsBothMatchAPlainSweep) {
+TEST(SubsetKernel, ListsAndDenseCellsBothMatchAPlainScan) {
   // Eight rows and eight columns. Row i is seen with columns i and i + 1.
   std::array<std::vector<std::uint32_t>, 2> neighbours{std::vector<std::uint32_t>(16),
                                                        std::vector<std::uint32_t>(16)};
@@ -218,7 +217,7 @@ TEST(SubsetKernel, ListsAndDenseCellsBothMatchAPlainSweep) {
                                    &got(2 + k, 0),
                                    &got(4 + k, 0)};
       };
-      EXPECT_NEAR(kernels::sweep_subset(side(0), side(1), 3, z.data()), expected_cross, 1e-12);
+      EXPECT_NEAR(kernels::scan_subset(side(0), side(1), 3, z.data()), expected_cross, 1e-12);
       for (std::size_t at = 0; at < 48; ++at) EXPECT_NEAR(got.entries()[at], expected.entries()[at], 1e-12);
     }
   });

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "kernels/random.h"
+#include "tests/support/support.h"
 
 namespace crosshatch::testing {
 namespace {

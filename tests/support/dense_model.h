@@ -3,7 +3,7 @@
 
 #include "engine/base/matrix.h"
 #include "engine/model/model.h"
-#include "engine/model/table.h"
+#include "engine/table/table.h"
 
 namespace crosshatch::testing {
 

@@ -3,7 +3,8 @@
 #include <cstdlib>
 
 #include "crosshatch/input_error.h"
-#include "engine/schedule/scheduler.h"
+#include "engine/base/message.h"
+#include "engine/table/views.h"
 #include "io/table/reader.h"
 
 namespace crosshatch::testing {
@@ -18,7 +19,7 @@ std::string refusal(const std::function<void()>& action) {
   try {
     action();
   } catch (const InputError& error) {
-    return error.what();
+    return spelled(error.what(), Spelling::kFlags);
   }
   return "no error";
 }
@@ -36,8 +37,7 @@ bool may_skip_reference_data() {
 }
 
 Table parse_table(const std::string& csv, const ModelOptions& model) {
-  return io::read_table(io::memory_source(csv), required_columns(parse_formula(model.formula), model.family))
-      .table;
+  return io::read_table(io::memory_source(csv), columns_to_fit(model)).table;
 }
 
 Vector numbers_of(const Table& table, const std::string& column) {
@@ -71,17 +71,30 @@ Plan plan_of(const ModelOptions& model, const std::string& method, const MethodO
   return {.model = model, .methods = {{method, options}}, .effect_draws = 0};
 }
 
+Dataset dataset_of(Table table, const ModelOptions& model, const DatasetOptions& options) {
+  return build_dataset(make_design(std::move(table), model), options);
+}
+
+Posterior fit_in_memory(Table table, const Plan& plan) {
+  validate(plan);
+  return run_in_memory(Fit(std::move(table), plan)).front();
+}
+
+Column number_column(std::string name, std::span<const double> values) {
+  Column column{.name = std::move(name)};
+  column.numbers.append(values);
+  return column;
+}
+
+Column text_column(const std::string& name, const Names& values) {
+  return view_table({{name, values}}, {{name, ColumnKind::kText}}).columns.front();
+}
+
 Summary fit_scenario(const Scenario& scenario, const std::vector<MethodPlan>& methods,
                      const std::string& prior) {
   Plan plan{.model = scenario.model(), .methods = methods, .effect_draws = 0};
-  plan.prior.name = prior;
-  const Store store = store_for(Simulation(scenario, 1, 1).table(), plan);
-  MemoryOutput output;
-  Monitor unwatched;
-  Scheduler(plan, output, unwatched).run(prepare_all(store, plan, methods));
-  std::vector<Fitted> results;
-  for (const MethodPlan& method : methods) results.push_back(output.result(method.name).fitted);
-  return summarise(results);
+  plan.model.prior.name = prior;
+  return summarise(run_in_memory(Fit(Simulation(scenario, 1, 1).table(), plan)));
 }
 
 }  // namespace crosshatch::testing

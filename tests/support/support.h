@@ -5,9 +5,9 @@
 
 #include <functional>
 
-#include "engine/analysis/summary.h"
+#include "engine/posterior/summary.h"
 #include "engine/schedule/memory_output.h"
-#include "engine/simulation/simulation.h"
+#include "engine/study/simulation.h"
 #include "io/system/file.h"
 #include "tests/support/kernel_support.h"
 
@@ -30,6 +30,14 @@ Names texts_of(const Table& table, const std::string& column);
 Scenario simple_scenario(std::uint64_t rows, std::uint64_t columns, double observed,
                          std::array<double, 3> variances);
 Plan plan_of(const ModelOptions& model, const std::string& method, const MethodOptions& options = {});
+
+Dataset dataset_of(Table table, const ModelOptions& model, const DatasetOptions& options = {});
+/// Runs a plan of one method.
+Posterior fit_in_memory(Table table, const Plan& plan);
+
+/// Columns that hold a copy of the values.
+Column number_column(std::string name, std::span<const double> values);
+Column text_column(const std::string& name, const Names& values);
 
 /// Fits one simulated data set with these methods.
 Summary fit_scenario(const Scenario& scenario, const std::vector<MethodPlan>& methods,

@@ -4,7 +4,7 @@ import os
 import shutil
 from pathlib import Path
 
-from program import BUILD, FORMULA, RELEASED, ROOT, ProgramTest
+from program import BUILD, FORMULA, RELEASED, ROOT, ProgramTest, rows_of
 
 CONSUMER = ROOT / "tests/package/consumer"
 
@@ -14,10 +14,13 @@ class Package(ProgramTest):
         shutil.copytree(CONSUMER, "consumer")
         self.shell("cmake", "-S", "consumer", "-B", "consumer/build", "-G", "Ninja", *definitions)
         self.shell("cmake", "--build", "consumer/build", "--parallel", os.cpu_count())
-        lines = self.shell("consumer/build/example").stdout.splitlines()
-        name, mean, sd = lines[1].split()
-        self.assertEqual((name, len(lines)), ("b[price]", 5))
-        self.assertAlmostEqual(float(mean), -0.5, delta=4 * float(sd))
+        output = self.shell("consumer/build/example").stdout
+        slope = self.json("summary", "run")["methods"]["collapsed"]["parameters"]["b[price]"]
+        self.assertAlmostEqual(slope["mean"], -0.5, delta=4 * slope["sd"])
+        self.assertIn(self.call("summary", "run").stdout, output)
+        best, = rows_of(self.call("effects", "run", "--group", "item", "--top", 1).stdout)
+        self.assertTrue(output.endswith(f"Best item: {best['level']}\nCancelled\n"), output)
+        self.assertRegex(output, r"First prediction: \d\.\d")
 
     def test_the_installed_program_and_library_stand_alone(self):
         self.shell("cmake", "--install", BUILD, "--prefix", "staged")
@@ -46,7 +49,7 @@ class Package(ProgramTest):
         self.assertLessEqual({"crosshatch", "crosshatch_program"}, set(words.stdout.split()))
 
     def test_fetch_content_from_a_git_url(self):
-        for part in ("engine", "kernels"):
+        for part in ("engine", "io", "kernels"):
             shutil.copytree(ROOT / part, f"source/{part}")
         shutil.copy(ROOT / "CMakeLists.txt", "source")
         git = ["git", "-C", "source", "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
@@ -64,4 +67,4 @@ class Package(ProgramTest):
         self.assertIn("crosshatch 0.", self.shell("unpacked/usr/bin/crosshatch", "--version").stdout)
 
     def test_the_docs_show_the_tested_example(self):
-        self.assertIn((CONSUMER / "example.cpp").read_text(), (ROOT / "docs/installation.md").read_text())
+        self.assertIn((CONSUMER / "example.cpp").read_text(), (ROOT / "docs/library.md").read_text())

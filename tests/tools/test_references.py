@@ -1,9 +1,12 @@
 """Real data, against fits by JAGS, lme4, glmmTMB, ordinal and NumPy."""
 
 import json
+import os
+import re
+import shutil
 from pathlib import Path
 
-from program import DATA, ProgramTest, needs_data, rows_of
+from program import BUILD, DATA, ROOT, ProgramTest, needs_data, rows_of
 
 INSTEVAL = DATA / "insteval.csv"
 
@@ -48,6 +51,18 @@ class References(ProgramTest):
                 self.assertAlmostEqual(ours["estimate"], theirs["estimate"], delta=tolerance, msg=name)
                 if "se" in theirs:
                     self.assertAlmostEqual(ours["se"], theirs["se"], delta=0.01 * theirs["se"], msg=name)
+
+    def test_the_tutorial_shows_what_its_commands_print(self):
+        def words(text):  # figures may differ with the machine and its instruction set
+            return re.sub(r"-?\d[\d.,e-]*", "0", text).split()
+
+        shutil.copy(INSTEVAL, ".")
+        sessions = re.findall(r"```console\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.S)
+        self.assertIn(sessions[1], (ROOT / "README.md").read_text())
+        for step in "".join(sessions).split("$ ")[1:]:
+            command, shown = step.split("\n", 1)
+            result = self.shell("sh", "-c", f"({command}) 2>&1", env={**os.environ, "PATH": f"{BUILD}:{os.defpath}"})
+            self.assertEqual(sorted(words(result.stdout)), sorted(words(shown)), command)
 
     def test_clean_data_raise_no_warning(self):
         for table, formula in ((INSTEVAL, "y ~ factor(studage) + service*lectage + (1|s) + (1|d) + (1|dept)"),

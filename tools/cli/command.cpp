@@ -1,66 +1,58 @@
 #include "tools/cli/command.h"
 
-#include <charconv>
-#include <cmath>
-
-#include "engine/base/errors.h"
+#include "io/operations/settings.h"
+#include "io/system/machine.h"
 
 namespace crosshatch::cli {
 
-void Command::add(Option option) {
-  option.group = section_;
-  options.push_back(std::move(option));
+using io::Option;
+
+void Command::takes_table(io::TableSource& table, const std::string& help) {
+  text("table", "", table.path, help, Option::kArgument);
 }
 
-void Command::text(const std::string& names, const std::string& placeholder, std::string& target,
-                   const std::string& help, Option::Kind kind) {
-  add({names, placeholder, help, [&target](const std::string& value) { target = value; }, kind});
+void Command::takes_scenario(std::string& scenario) {
+  text("scenario", "", scenario, "A TOML file, or a name that the command scenario lists", Option::kArgument);
 }
 
-void Command::list(const std::string& names, const std::string& placeholder, Names& target,
-                   const std::string& help) {
-  add({names, placeholder, help, [&target](const std::string& value) { target = split(value); }});
+void Command::takes_run(std::string& folder, const std::string& help) {
+  text("run", "", folder, help, Option::kArgument);
 }
 
-void Command::choice(const std::string& names, const Names& choices, std::string& target,
-                     const std::string& help) {
-  add({names, join(choices, "|"), help, [=, &target](const std::string& value) {
-         if (!find_name(choices, value))
-           refuse("{} cannot be {}. {}", names, in_quotes(value), suggest(value, choices));
-         target = value;
-       }});
+void Command::takes_threads() {
+  section("Options");
+  io::declare_threads(*this, threads);
 }
 
-void Command::flag(const std::string& names, bool& target, const std::string& help) {
-  add({names, "", help, [&target](const std::string&) { target = true; }, Option::kFlag});
+void Command::takes_instruction_set() {
+  section("Options");
+  add({"instruction_set", "NAME", "avx512, avx2, neon or scalar (default: the best available)",
+       io::use_instruction_set});
 }
 
-void Command::number(const std::string& names, double& target, const std::string& help) {
-  add({names, "X", help, [=, &target](const std::string& value) { target = parse_number(names, value); }});
+void Command::takes_quiet() {
+  section("Options");
+  flag("q,quiet", console.quiet, "No progress bar and no notes; warnings still show");
 }
 
-std::uint64_t Command::parse_count(std::string_view option, std::string_view value, std::uint64_t least,
-                                   std::uint64_t most) {
-  std::uint64_t count = 0;
-  const auto [end, error] = std::from_chars(value.data(), value.data() + value.size(), count);
-  bool valid = error == std::errc() && end == value.data() + value.size();
-  // 1e5 is a natural way to write a number of iterations.
-  if (const auto number = to_number(value);
-      !valid && number && *number >= 0 && *number < 1e15 && *number == std::floor(*number)) {
-    count = static_cast<std::uint64_t>(*number);
-    valid = true;
-  }
-  if (!valid || count < least || count > most) {
-    refuse("{} must be a whole number from {} to {}, not {}.", option, least, with_commas(most),
-           in_quotes(value));
-  }
-  return count;
+void Command::takes_format() {
+  section("Options");
+  add({"json", "", "Print JSON; the same as ⟦format=json⟧",
+       [this](const std::string&) { console.format = "json"; }, Option::kFlag});
+  choice("format", {"text", "json", "csv", "latex"}, console.format, "How to print the tables");
+  takes_quiet();
 }
 
-double Command::parse_number(std::string_view option, std::string_view value) {
-  const auto number = to_number(value);
-  if (!number) refuse("{} must be a number, not {}.", option, in_quotes(value));
-  return *number;
+int Command::conclude(const io::Run& run) {
+  const io::RunSummary result = io::conclude(run);
+  console.print(result.summary);
+  return result.failures.empty() ? 0 : 1;
+}
+
+int Command::conclude_new(const io::Run& run, bool folder_was_chosen) {
+  const int status = conclude(run);
+  if (!console.quiet || !folder_was_chosen) say("The run is in " + run.folder()->path().string());
+  return status;
 }
 
 }  // namespace crosshatch::cli

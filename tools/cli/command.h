@@ -1,61 +1,53 @@
-// A command as data: its options and what it does. Only main.cpp knows the parsing library.
+// A command: arguments in, one operation, results out. Only main.cpp knows the parsing library.
 #pragma once
 
-#include <cstdint>
-#include <functional>
-#include <optional>
+#include <memory>
 
-#include "engine/base/text.h"
+#include "io/operations/results.h"
+#include "tools/cli/console.h"
 
 namespace crosshatch::cli {
 
-struct Option {
-  enum Kind : std::uint8_t { kOptional, kRequired, kRepeated, kFlag };
-  std::string names;  // "-f,--formula", or a bare word for a positional argument
-  std::string placeholder;
-  std::string help;
-  std::function<void(const std::string&)> take;
-  Kind kind = kOptional;
-  std::string group;
-};
-
-class Command {
+class Command : public io::OptionList {
  public:
   Command(std::string command_name, std::string what, std::string how)
       : name(std::move(command_name)), purpose(std::move(what)), example(std::move(how)) {}
   virtual ~Command() = default;
+
   /// Returns the exit status.
   virtual int run() = 0;
-
-  /// Later options are listed under this heading.
-  void section(std::string heading) { section_ = std::move(heading); }
-  void add(Option option);
-  void text(const std::string& names, const std::string& placeholder, std::string& target,
-            const std::string& help, Option::Kind kind = Option::kOptional);
-  /// Separated by commas.
-  void list(const std::string& names, const std::string& placeholder, Names& target, const std::string& help);
-  void choice(const std::string& names, const Names& choices, std::string& target, const std::string& help);
-  void flag(const std::string& names, bool& target, const std::string& help);
-  void number(const std::string& names, double& target, const std::string& help);
-  template <class Target>
-  void count(const std::string& names, Target& target, std::uint64_t least, std::uint64_t most,
-             const std::string& help) {
-    add({names, "N", help,
-         [=, &target](const std::string& value) { target = parse_count(names, value, least, most); }});
-  }
-
-  static std::uint64_t parse_count(std::string_view option, std::string_view value, std::uint64_t least,
-                                   std::uint64_t most);
-  static double parse_number(std::string_view option, std::string_view value);
 
   const std::string name;
   const std::string purpose;
   const std::string example;
-  std::vector<Option> options;
   std::size_t threads = 0;  // 0 for all cores
 
- private:
-  std::string section_ = "Options";
+ protected:
+  void takes_table(
+      io::TableSource& table,
+      const std::string& help = "A delimited text file, compressed or not; - for standard input");
+  void takes_scenario(std::string& scenario);
+  void takes_run(std::string& folder, const std::string& help);
+  void takes_threads();
+  void takes_instruction_set();
+  void takes_quiet();
+  /// And quiet.
+  void takes_format();
+
+  /// Prints the summary of a run that has just ended. Returns the exit status: 1 if anything failed.
+  int conclude(const io::Run& run);
+  /// The same, and says where it is. The user needs the name of a folder that they did not choose.
+  int conclude_new(const io::Run& run, bool folder_was_chosen);
+
+  Console console;
 };
+
+using Commands = std::vector<std::unique_ptr<Command>>;
+
+// Each of these adds the commands of one file in commands/.
+void add_fitting_commands(Commands& commands);
+void add_result_commands(Commands& commands);
+void add_study_commands(Commands& commands);
+void add_tool_commands(Commands& commands);
 
 }  // namespace crosshatch::cli

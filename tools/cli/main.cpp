@@ -4,10 +4,10 @@
 
 #include "engine/base/errors.h"
 #include "engine/base/memory.h"
-#include "engine/base/parallel.h"
+#include "engine/base/message.h"
+#include "io/operations/settings.h"
 #include "io/system/file.h"
-#include "io/system/machine.h"
-#include "tools/cli/commands.h"
+#include "tools/cli/command.h"
 #include "tools/cli/interrupt.h"
 
 namespace crosshatch::cli {
@@ -16,23 +16,30 @@ namespace {
 constexpr int kFailure = 1;
 constexpr int kBadInput = 2;
 
+using io::Option;
+
 void declare(const Option& option, CLI::App& app) {
+  const bool positional = option.kind == Option::kArgument || option.kind == Option::kOptionalArgument ||
+                          option.kind == Option::kArguments;
+  const std::string letter = option.name == option.key() ? "" : "-" + option.name.substr(0, 2);
+  const std::string names =
+      positional ? option.name : letter + spelled("⟦" + option.key() + "⟧", Spelling::kFlags);
+  const std::string help = spelled(option.help, Spelling::kFlags);
   if (option.kind == Option::kFlag) {
-    app.add_flag_callback(option.names, [&option] { option.take(""); }, option.help)->group(option.group);
+    app.add_flag_callback(names, [&option] { option.take("true"); }, help)->group(option.section);
     return;
   }
   const auto take_all = [&option](const CLI::results_t& values) {
     for (const std::string& value : values) option.take(value);
     return true;
   };
-  const bool positional = !option.names.starts_with('-');
-  CLI::Option* added = app.add_option(option.names, take_all, option.help)->group(option.group);
-  added->option_text(option.kind == Option::kRequired && !positional ? option.placeholder + " (required)"
-                                                                     : option.placeholder + " ");
-  added->required(option.kind == Option::kRequired || (positional && option.kind == Option::kRepeated));
-  added->multi_option_policy(option.kind == Option::kRepeated ? CLI::MultiOptionPolicy::TakeAll
-                                                              : CLI::MultiOptionPolicy::TakeLast);
-  if (positional && option.kind == Option::kRepeated) added->expected(1, -1)->allow_extra_args();
+  CLI::Option* added = app.add_option(names, take_all, help)->group(option.section);
+  added->option_text(option.placeholder + (option.kind == Option::kRequired ? " (required)" : " "));
+  added->required(option.kind == Option::kRequired || option.kind == Option::kArgument ||
+                  option.kind == Option::kArguments);
+  const bool repeated = option.kind == Option::kRepeated || option.kind == Option::kArguments;
+  added->multi_option_policy(repeated ? CLI::MultiOptionPolicy::TakeAll : CLI::MultiOptionPolicy::TakeLast);
+  if (option.kind == Option::kArguments) added->expected(1, -1)->allow_extra_args();
 }
 
 /// Names the nearest command or option, where the library would only say that something is unexpected.
@@ -63,17 +70,16 @@ int run(int argc, char** argv) {
       "has its own --help.");
   app.require_subcommand(0, 1);
   app.get_formatter()->column_width(32);
-  std::vector<std::unique_ptr<Command>> commands;
+  Commands commands;
+  for (const auto add : {add_fitting_commands, add_result_commands, add_study_commands, add_tool_commands})
+    add(commands);
   Names names;
-  for (const auto make : {fit_command, estimate_command, summary_command, compare_command, effects_command,
-                          predict_command, report_command, simulate_command, scenario_command, sweep_command,
-                          resume_command, tune_command, movielens_command, throughput_command}) {
-    const Command& command = *commands.emplace_back(make());
-    names.push_back(command.name);
-    CLI::App* parser = app.add_subcommand(command.name, command.purpose)
-                           ->footer("Example:\n  crosshatch " + command.example);
-    if (argc < 2 || command.name != argv[1]) continue;
-    for (const Option& option : command.options) declare(option, *parser);
+  for (const auto& command : commands) {
+    names.push_back(command->name);
+    CLI::App* parser = app.add_subcommand(command->name, command->purpose)
+                           ->footer("Example:\n  crosshatch " + command->example);
+    if (argc < 2 || command->name != argv[1]) continue;
+    for (const Option& option : command->options()) declare(option, *parser);
   }
   try {
     app.parse(argc, argv);
@@ -87,16 +93,15 @@ int run(int argc, char** argv) {
   for (const auto& command : commands) {
     if (!app.got_subcommand(command->name)) continue;
     int status = 0;
-    with_threads(command->threads > 0 ? command->threads : io::available_cores(),
-                 [&] { status = command->run(); });
+    io::on_threads(command->threads, [&] { status = command->run(); });
     return status;
   }
   std::fputs(app.help().c_str(), stderr);
   return kBadInput;
 }
 
-int complain(const char* message, int status) {
-  std::fprintf(stderr, "crosshatch: error: %s\n", visible(message).c_str());
+int complain(const std::string& message, int status) {
+  say("crosshatch: error: " + message);
   return status;
 }
 
@@ -110,7 +115,7 @@ int main(int argc, char** argv) {
     use_huge_pages_for_heap();
     cli::watch_for_interrupts();
     return cli::run(argc, argv);
-  } catch (const Interrupted&) {
+  } catch (const Cancelled&) {
     cli::exit_interrupted();
   } catch (const InputError& error) {
     return cli::complain(error.what(), cli::kBadInput);

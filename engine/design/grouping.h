@@ -1,0 +1,28 @@
+// The level of a grouping factor that each row belongs to.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "engine/model/formula.h"
+#include "engine/table/table.h"
+
+namespace crosshatch {
+
+struct Grouping {
+  std::string name;
+  Names labels;
+  std::vector<std::uint64_t> counts;
+  LargeVector<std::uint32_t> levels;  // of each row; kMissingCode if a value is missing
+};
+
+/// The levels of all the table's rows, in order of appearance. Counts are left empty.
+Grouping group_rows(const Table& table, const GroupTerm& term);
+
+void count_levels(Grouping& grouping, const RowFlags& used);
+
+/// Keeps only the used rows and the levels that they have, and numbers those by descending count, so that
+/// equal counts are adjacent and the most often read effects lie together.
+void compact(Grouping& grouping, const RowFlags& used);
+
+}  // namespace crosshatch

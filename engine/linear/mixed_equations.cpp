@@ -1,0 +1,119 @@
+#include "engine/linear/mixed_equations.h"
+
+#include <algorithm>
+
+#include "engine/linear/level_algebra.h"
+#include "kernels/dense.h"
+
+namespace crosshatch {
+namespace {
+
+std::vector<Lanes> times(double sign, const Matrix& matrix, const std::vector<Lanes>& padded) {
+  std::vector<Lanes> result(padded.size());
+  for (std::size_t i = 0; i < matrix.rows(); ++i) {
+    for (std::size_t j = 0; j < matrix.columns(); ++j) result[i] += sign * matrix(i, j) * padded[j];
+  }
+  return result;
+}
+
+}  // namespace
+
+Lanes inner_product(std::span<const Lanes> a, std::span<const Lanes> b) {
+  Lanes sum;
+  for (std::size_t i = 0; i < a.size(); ++i) sum += a[i] * b[i];
+  return sum;
+}
+
+Lanes inner_product(const LevelValues& a, const LevelValues& b) {
+  Lanes sum;
+  for (std::size_t k = 0; k < a.size(); ++k) sum += inner_product(a[k], b[k]);
+  return sum;
+}
+
+MixedEquations::MixedEquations(const Store& store, Vector ratios)
+    : store_(store), gram_inverse_(inverse(store.gram)) {
+  for (std::size_t k = 0; k < ratios.size(); ++k) {
+    diagonals_.emplace_back();
+    weights_.emplace_back();
+    for (const std::uint64_t count : store.factors[k].counts) {
+      diagonals_[k].push_back(static_cast<double>(count) + 1 / ratios[k]);
+      weights_[k].push_back(1 / diagonals_[k].back());
+    }
+    block_inverses_.push_back(inverse(marginal_gram(store, k, ratios[k])));
+  }
+}
+
+std::vector<Lanes> MixedEquations::covariate_products(const LevelValues& u) const {
+  std::vector<Lanes> products(store_.stride);
+  for (std::size_t k = 0; k < u.size(); ++k)
+    kernels::add_column_products(store_.factors[k].covariate_sums.data(), u[k], products);
+  return products;
+}
+
+void MixedEquations::multiply(const LevelValues& u, LevelValues& out, Team& team) const {
+  const std::vector<Lanes> projection = times(-1, gram_inverse_, covariate_products(u));
+  for (std::size_t k = 0; k < u.size(); ++k) {
+    const Factor& factor = store_.factors[k];
+    team.split(factor.blocks.size(), factor.pass_nanoseconds,
+               [&](std::size_t first_block, std::size_t end_block) {
+                 const std::size_t first = factor.blocks[first_block].first_level;
+                 const std::size_t end = factor.blocks[end_block - 1].end_level;
+                 for (std::size_t i = first; i < end; ++i) out[k][i] = diagonals_[k][i] * u[k][i];
+                 store_.add_other_factors(k, first_block, end_block, u, out[k].data());
+                 kernels::add_row_products(factor.covariate_sums.data() + first * store_.stride, projection,
+                                           {&out[k][first], end - first});
+               });
+  }
+}
+
+void MixedEquations::precondition(const LevelValues& r, LevelValues& out) const {
+  for (std::size_t k = 0; k < r.size(); ++k) {
+    const double* sums = store_.factors[k].covariate_sums.data();
+    for (std::size_t i = 0; i < r[k].size(); ++i) out[k][i] = weights_[k][i] * r[k][i];
+    std::vector<Lanes> products(store_.stride);
+    kernels::add_column_products(sums, out[k], products);
+    out[k] = r[k];
+    kernels::add_row_products(sums, times(1, block_inverses_[k], products), out[k]);
+    for (std::size_t i = 0; i < r[k].size(); ++i) out[k][i] = weights_[k][i] * out[k][i];
+  }
+}
+
+LevelValues MixedEquations::solve(LevelValues right, double tolerance) const {
+  constexpr int kMostIterations = 5000;
+  WholeTeam team;
+  LevelValues& residual = right;
+  LevelValues solution = store_.zero_level_values();
+  LevelValues direction = solution;
+  LevelValues work = solution;
+  precondition(residual, direction);
+  Lanes size = inner_product(residual, direction);
+  const Lanes goal = tolerance * size;
+  const auto active = [&](std::size_t lane) { return size[lane] > goal[lane]; };
+  for (int iteration = 0; iteration < kMostIterations; ++iteration) {
+    const Lanes any = by_lane([&](std::size_t lane) { return active(lane) ? 1 : 0; });
+    if (*std::max_element(any.value.begin(), any.value.end()) == 0) return solution;
+    multiply(direction, work, team);
+    const Lanes curvature = inner_product(direction, work);
+    const Lanes step =
+        by_lane([&](std::size_t lane) { return active(lane) ? size[lane] / curvature[lane] : 0; });
+    for (std::size_t k = 0; k < solution.size(); ++k) {
+      for (std::size_t i = 0; i < solution[k].size(); ++i) {
+        solution[k][i] += step * direction[k][i];
+        residual[k][i] -= step * work[k][i];
+      }
+    }
+    precondition(residual, work);
+    const Lanes next_size = inner_product(residual, work);
+    const Lanes memory =
+        by_lane([&](std::size_t lane) { return active(lane) ? next_size[lane] / size[lane] : 0; });
+    size = next_size;
+    for (std::size_t k = 0; k < solution.size(); ++k) {
+      for (std::size_t i = 0; i < solution[k].size(); ++i)
+        direction[k][i] = work[k][i] + memory * direction[k][i];
+    }
+  }
+  all_converged_ = false;
+  return solution;
+}
+
+}  // namespace crosshatch

@@ -1,0 +1,45 @@
+#include "engine/methods/methods.h"
+
+#include "engine/base/errors.h"
+
+namespace crosshatch {
+namespace {
+
+// clang-format off
+constexpr std::array kMethods{
+    //     name         stream subsets any factors  any family
+    Method{"collapsed", 1,     false,  true,        true,  prepare_collapsed, nullptr},
+    Method{"gibbs",     2,     false,  true,        false, prepare_gibbs,     nullptr},
+    Method{"psgld",     3,     true,   false,       false, prepare_psgld,     nullptr},
+    Method{"psgld-cv",  4,     true,   false,       false, prepare_psgld_cv,  nullptr},
+    Method{"sgld",      5,     true,   false,       false, prepare_sgld,      nullptr},
+    Method{"mom",       6,     false,  false,       false, nullptr,           estimate_by_moments},
+    Method{"reml",      7,     false,  true,        false, nullptr,           estimate_by_reml}};
+// clang-format on
+
+}  // namespace
+
+std::span<const Method> all_methods() { return kMethods; }
+
+const Method& find_method(std::string_view name) {
+  Names names;
+  for (const Method& method : kMethods) {
+    if (method.name == name) return method;
+    names.emplace_back(method.name);
+  }
+  refuse("unknown method {}. {}", in_quotes(name), suggest(name, names));
+}
+
+void check_model(const Method& method, const Model& model) {
+  const Formula& formula = model.formula;
+  if (!method.any_family && model.family->traits.has_categories) {
+    refuse("{} cannot fit the {} family, only a Gaussian response. Use collapsed.", method.name,
+           model.family->traits.name);
+  }
+  if (!method.any_factors && formula.groups.size() != 2) {
+    refuse("{} needs exactly two grouping factors, but the formula has {}. Use {}.", method.name,
+           formula.groups.size(), method.estimate != nullptr ? "reml" : "collapsed");
+  }
+}
+
+}  // namespace crosshatch

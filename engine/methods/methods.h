@@ -1,0 +1,34 @@
+// The table of methods.
+#pragma once
+
+#include <span>
+#include <string_view>
+
+#include "engine/methods/estimate.h"
+#include "engine/methods/sampler.h"
+
+namespace crosshatch {
+
+struct Method {
+  std::string_view name;
+  std::uint32_t purpose;  // keys its random streams, so it never changes
+  bool uses_subsets;
+  bool any_factors;                      // otherwise exactly two
+  bool any_family;                       // otherwise Gaussian
+  Sampler (*prepare)(const Problem&);    // a method has this,
+  Estimate (*estimate)(const Dataset&);  // or this
+};
+
+std::span<const Method> all_methods();
+const Method& find_method(std::string_view name);
+
+/// Refuses a model that the method cannot fit, and names a method that can.
+void check_model(const Method& method, const Model& model);
+
+Sampler prepare_collapsed(const Problem& problem);
+Sampler prepare_gibbs(const Problem& problem);
+Sampler prepare_psgld(const Problem& problem);
+Sampler prepare_psgld_cv(const Problem& problem);
+Sampler prepare_sgld(const Problem& problem);
+
+}  // namespace crosshatch

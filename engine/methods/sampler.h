@@ -1,0 +1,61 @@
+// What every sampler offers the scheduler. A sampler knows no file, terminal or clock.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "engine/base/archive.h"
+#include "engine/base/parallel.h"
+#include "engine/base/run_length.h"
+#include "engine/methods/options.h"
+#include "engine/model/prior.h"
+#include "engine/store/dataset.h"
+
+namespace crosshatch {
+
+/// One method's job on one data set.
+struct Problem {
+  const Dataset& data;
+  const Store& store;                 // the data's
+  std::vector<VariancePrior> priors;  // for the layout's variances, on the working scale
+  MethodOptions options;
+  Stream stream;
+};
+
+/// `defaults`, with the user's settings in their place.
+RunLength choose_length(const MethodOptions& options, const RunLength& defaults);
+
+/// Chains that step together: a state and a step.
+class Chains {
+ public:
+  virtual ~Chains() = default;
+  /// Throws MethodError if a chain diverges.
+  virtual void step(std::uint32_t iteration, Team& team) = 0;
+  /// The current draw of one of these chains, on the user's scale and in the order of the layout.
+  virtual void read(std::size_t chain, std::span<double> draw) const = 0;
+  /// The current effects on the working scale, one chain in each lane; null if the method has none.
+  [[nodiscard]] virtual const LevelValues* effects() const { return nullptr; }
+  virtual void archive(Archive& archive) = 0;
+};
+
+/// A method set up for one data set.
+struct Sampler {
+  RunLength length;
+  MethodOptions settings;  // its other settings, with the defaults filled in
+  std::size_t chains_in_task = 1;
+  double step_nanoseconds = 0;  // roughly, to weigh progress
+  double task_bytes = 0;
+  Names warnings;
+  /// Starts `chains_in_task` chains from dispersed points. The stream names the first of them.
+  std::function<std::unique_ptr<Chains>(const Stream&, Team&)> start;
+  /// For methods with automatic steps: a diagonal of step sizes like them, around which a search can start.
+  std::function<Vector()> typical_step_sizes;
+};
+
+/// Writes the user's coefficients for working ones. The map is upper triangular, so both may be the same
+/// array.
+void write_coefficients(const Store& store, std::span<const double> working, std::span<double> out);
+
+}  // namespace crosshatch

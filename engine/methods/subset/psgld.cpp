@@ -1,0 +1,39 @@
+// Zhang and Li's Algorithm 2: pigeonhole SGLD.
+#include "engine/methods/subset/psgld.h"
+
+#include "engine/methods/methods.h"
+
+namespace crosshatch {
+
+Pigeonholes::Pigeonholes(const Problem& problem, std::uint32_t default_scans)
+    : data(problem.data),
+      size(choose_batch_size(data, problem.options.batch_rows, problem.options.batch_cols)),
+      inner{problem.options.inner_warmup.value_or(InnerChain().warmup),
+            problem.options.inner_sweeps.value_or(default_scans)} {}
+
+void Pigeonholes::describe(Sampler& sampler, double gradients) const {
+  sampler.settings = {.batch_rows = size[0],
+                      .batch_cols = size[1],
+                      .inner_sweeps = inner.scans,
+                      .inner_warmup = inner.warmup};
+  double observations = data.store.observations();
+  for (std::size_t k = 0; k < 2; ++k)
+    observations *= size[k] / static_cast<double>(data.store.factors[k].levels());
+  const double levels = size[0] + static_cast<double>(size[1]);
+  const double scans = inner.warmup + static_cast<double>(inner.scans);
+  sampler.step_nanoseconds =
+      2000 + 15 * observations + gradients * scans * (0.5 * observations + 0.7 * levels);
+  sampler.task_bytes = sizeof(float) * scans * levels + 100 * observations;
+}
+
+Sampler prepare_psgld(const Problem& problem) {
+  const Pigeonholes pigeonholes(problem, InnerChain().scans);
+  Sampler sampler = langevin_sampler(problem, pigeonholes.size, pigeonholes);
+  pigeonholes.describe(sampler, 1);
+  sampler.warnings.emplace_back(
+      "psgld is approximate: it follows the likelihood of subsets, which on real data can be biased by "
+      "several posterior SDs. psgld-cv removes that bias, and collapsed is exact.");
+  return sampler;
+}
+
+}  // namespace crosshatch

@@ -1,0 +1,104 @@
+#include "engine/posterior/new_rows.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "engine/base/errors.h"
+#include "engine/design/grouping.h"
+#include "engine/table/labels.h"
+
+namespace crosshatch {
+
+NewRows::NewRows(const Model& model, const std::vector<FactorEffects>& effects, const Table& table)
+    : model_(model),
+      table_(table),
+      matrix_(model, table),
+      complete_(table.rows, 1),
+      warnings_(table.warnings) {
+  for (const ColumnRequest& request : columns_to_predict(model)) {
+    if (!request.optional) exclude_missing(table.column(request), complete_);
+  }
+  RowFlags checked = complete_;
+  if (const Column* response = table.find(response_request(model))) exclude_missing(*response, checked);
+  for (std::size_t k = 0; k < effects.size(); ++k) {
+    match_levels(model.formula.groups[k], effects[k]);
+    for (std::uint64_t row = 0; !model.options.min_counts.empty() && row < table.rows; ++row) {
+      if (levels_[k][row] == kNewLevel) checked[row] = 0;
+    }
+  }
+  for (std::size_t v = 0; v < model.codings.size(); ++v) {
+    check_categories(v, checked);
+    check_logarithm(table, model.formula.variables[v], checked);
+  }
+  for (const Variable& offset : model.formula.offsets) check_logarithm(table, offset, checked);
+  for (const Alias& alias : model.aliases) {
+    Constraint& constraint =
+        constraints_.emplace_back(Constraint{{{column_of(alias.column), -1}}, alias.tolerance});
+    for (const auto& [name, weight] : alias.weights) constraint.weights.emplace_back(column_of(name), weight);
+  }
+}
+
+std::size_t NewRows::column_of(const std::string& name) const {
+  if (const auto column = find_name(matrix_.names(), name)) return *column;
+  refuse("the run's coefficient {} does not follow from its formula, so the run is damaged.",
+         in_quotes(name));
+}
+
+void NewRows::match_levels(const GroupTerm& term, const FactorEffects& effects) {
+  Grouping grouping = group_rows(table_, term);
+  const std::vector<std::uint32_t> matches = match_labels(grouping.labels, effects.labels, true);
+  for (std::uint32_t& code : grouping.levels) {
+    if (code != kMissingCode) code = std::min(matches[code], kNewLevel);
+  }
+  const std::uint64_t count = std::ranges::count(grouping.levels, kNewLevel);
+  new_levels_.push_back({effects.name, count});
+  levels_.push_back(std::move(grouping.levels));
+  if (count == 0) return;
+
+  Names labels = effects.labels;
+  for (std::size_t i = 0; i < matches.size(); ++i) {
+    if (matches[i] == kMissingCode) labels.push_back(grouping.labels[i]);
+  }
+  if (const LookAlikes alike = find_look_alikes(labels, effects.labels.size()); alike.count > 0) {
+    warnings_.push_back(
+        fmt::format("{} has new levels that differ from another only in case or in how a number is written, "
+                    "such as {} and {} ({} in all).",
+                    in_quotes(effects.name), in_quotes(alike.second), in_quotes(alike.first),
+                    counted(alike.count, "pair")));
+  } else if (2 * count > table_.rows) {
+    warnings_.push_back(fmt::format(
+        "{} of {} have a level of {} that was not in the fit, such as {}. Its levels were such as {}.",
+        with_commas(count), counted(table_.rows, "row"), in_quotes(effects.name),
+        in_quotes(labels[effects.labels.size()]), in_quotes(labels.front())));
+  }
+}
+
+void NewRows::check_categories(std::size_t variable, const RowFlags& checked) const {
+  const Names& known = model_.codings[variable].categories;
+  if (known.empty()) return;
+  const Variable& source = model_.formula.variables[variable];
+  const Column& column = table_.column({source.column, ColumnKind::kText});
+  const std::vector<std::uint32_t> matches = match_labels(column.labels, known, source.as_categories);
+  for (std::uint64_t row = 0; row < table_.rows; ++row) {
+    if (checked[row] == 0 || matches[column.codes[row]] != kMissingCode) continue;
+    refuse(
+        "{} has {} in column {}, a category that the fit did not have and so has no coefficient for. It had "
+        "{}.",
+        table_.place(row), in_quotes(column.labels[column.codes[row]]), in_quotes(source.column),
+        join_some(known, 12));
+  }
+}
+
+bool NewRows::is_estimable(DesignBatch& batch, std::size_t row) const {
+  return std::ranges::all_of(constraints_, [&](const Constraint& constraint) {
+    double sum = 0;
+    double size = 0;
+    for (const auto& [column, weight] : constraint.weights) {
+      sum += weight * batch.column(column)[row];
+      size += std::abs(weight * batch.column(column)[row]);
+    }
+    return std::abs(sum) <= constraint.tolerance + 1e-12 * size;
+  });
+}
+
+}  // namespace crosshatch

@@ -1,0 +1,63 @@
+// Predictions for new rows.
+//
+// The linear predictor's mean comes from the posterior means. Its variance comes from joint draws of b and
+// the effects, so it allows for every correlation among them. A new level adds its factor's variance. The
+// predictor is then taken as normal.
+#pragma once
+
+#include <array>
+
+#include "crosshatch/frame.h"
+#include "engine/posterior/new_rows.h"
+
+namespace crosshatch {
+
+/// What happened in some consecutive rows.
+struct PredictionTally {
+  /// Why a row has no prediction.
+  enum Gap : std::uint8_t { kMissingValue, kUnknownValue, kNotEstimable, kGaps };
+
+  std::array<std::uint64_t, kGaps> gaps{};
+  std::array<std::uint64_t, kGaps> first_rows{};
+  std::uint64_t observed = 0;  // rows with a prediction and a response
+  std::uint64_t covered = 0;
+  double squared_error = 0;
+
+  void add(const PredictionTally& later);
+};
+
+class Predictor {
+ public:
+  /// The posterior and the table must outlive the predictor. `level` is the intervals' probability.
+  Predictor(const Posterior& posterior, const Table& table, double level);
+
+  /// The columns, with no rows.
+  [[nodiscard]] Frame heading() const;
+  /// One batch of the table. Every number is NaN in a row that cannot be predicted.
+  [[nodiscard]] Frame predict(std::size_t batch, PredictionTally& tally) const;
+  /// The heading, with the warnings and the totals for the whole table: `rows`, `new_FACTOR` and, with a
+  /// response, `observed`, `rmse` and `coverage`.
+  [[nodiscard]] Frame conclude(const PredictionTally& tally) const;
+
+ private:
+  struct Linear {
+    double centre;
+    double variance;
+  };
+
+  void gather(const std::vector<std::size_t>& samples);
+  [[nodiscard]] Linear linear_predictor(DesignBatch& design, std::size_t index, std::uint64_t row) const;
+
+  const Posterior& posterior_;
+  const Table& table_;
+  std::shared_ptr<const Effects> effects_;
+  NewRows rows_;
+  std::vector<std::size_t> columns_;  // of the design, for each coefficient
+  Vector means_;                      // of the parameters
+  Matrix deviations_;                 // from those, by parameter and sample
+  Vector baseline_;                   // what the family's parameters add to every predictor, by sample
+  std::vector<float> effect_draws_;   // by level, factor after factor, and sample
+  Forecaster forecaster_;
+};
+
+}  // namespace crosshatch

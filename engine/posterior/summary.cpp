@@ -1,0 +1,237 @@
+#include "engine/posterior/summary.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "engine/base/errors.h"
+#include "engine/base/parallel.h"
+#include "engine/posterior/diagnostics.h"
+
+namespace crosshatch {
+namespace {
+
+using Runs = std::vector<const Posterior*>;  // of one method
+
+/// One parameter of one method.
+struct Samples {
+  std::vector<Distribution> runs;
+  std::vector<Distribution> chains;
+};
+
+Distribution barycenter_of(const std::vector<Distribution>& inputs) {
+  Barycenter barycenter;
+  for (const Distribution& input : inputs) barycenter.add(input);
+  return barycenter.distribution();
+}
+
+/// Sorts each chain and merges them, which gives both kinds of distribution for the price of one.
+void add_run(Vector series, std::size_t chains, Samples& draws) {
+  const std::size_t length = series.size() / chains;
+  const auto start = [&](std::size_t chain) { return series.begin() + std::min(chain, chains) * length; };
+  for (std::size_t chain = 0; chain < chains; ++chain) {
+    std::sort(start(chain), start(chain + 1));
+    draws.chains.emplace_back(Vector(start(chain), start(chain + 1)));
+  }
+  for (std::size_t width = 1; width < chains; width *= 2) {
+    for (std::size_t chain = 0; chain < chains; chain += 2 * width)
+      std::inplace_merge(start(chain), start(chain + width), start(chain + 2 * width));
+  }
+  draws.runs.emplace_back(std::move(series));
+}
+
+/// Across runs, each diagnostic is the worst one.
+Samples describe(const Runs& runs, std::size_t parameter, ParameterSummary& out) {
+  Samples draws;
+  for (const Posterior* run : runs) {
+    const Vector series = run->series(parameter);
+    add_run(series, run->length.chains, draws);
+    const Diagnostics diagnostics = diagnose(series, run->length.chains, draws.runs.back());
+    out[kRhat] = std::fmax(out[kRhat], diagnostics.rhat);
+    out[kEssBulk] = std::fmin(out[kEssBulk], diagnostics.ess_bulk);
+    out[kEssTail] = std::fmin(out[kEssTail], diagnostics.ess_tail);
+    out[kMcseMean] = std::fmax(out[kMcseMean], diagnostics.mcse_mean);
+  }
+  out.distribution = barycenter_of(draws.runs);
+  out[kMean] = out.distribution.mean();
+  out[kSd] = out.distribution.sd();
+  out.set_quantiles(out.distribution);
+  return draws;
+}
+
+struct SpreadFigures {
+  Figure mean, median, max, sd;
+};
+
+void describe_distances(const std::vector<Distribution>& parts, const Distribution& reference,
+                        SpreadFigures figures, ParameterSummary& out) {
+  Vector distances;
+  for (const Distribution& part : parts) distances.push_back(w2(part, reference));
+  const Distribution spread(distances);
+  out[figures.mean] = spread.mean();
+  out[figures.median] = spread.quantile(0.5);
+  out[figures.max] = spread.values().back();
+  out[figures.sd] = spread.sd();
+}
+
+void summarise_parameter(const std::vector<Runs>& methods, std::size_t j, const SummaryOptions& options,
+                         Summary& summary) {
+  std::vector<Samples> draws(methods.size());
+  for (std::size_t m = 0; m < methods.size(); ++m) {
+    ParameterSummary& out = summary.methods[m].parameters[j];
+    if (summary.methods[m].has_draws) {
+      draws[m] = describe(methods[m], j, out);
+    } else {
+      out[kEstimate] = methods[m].front()->estimates[j];
+      out[kStandardError] = methods[m].front()->standard_errors[j];
+    }
+  }
+  const MethodSummary* reference = summary.find(summary.reference);
+  for (std::size_t m = 0; reference != nullptr && m < methods.size(); ++m) {
+    if (!summary.methods[m].has_draws) continue;
+    const Distribution& target = reference->parameters[j].distribution;
+    ParameterSummary& out = summary.methods[m].parameters[j];
+    out[kW2] = w2(out.distribution, target);
+    out[kW2Barycenter] = w2(barycenter_of(draws[m].chains), target);
+    describe_distances(draws[m].chains, target, {kChainsMean, kChainsMedian, kChainsMax, kChainsSd}, out);
+    if (methods[m].size() > 1)
+      describe_distances(draws[m].runs, target, {kRunsMean, kRunsMedian, kRunsMax, kRunsSd}, out);
+  }
+  if (options.keep_distributions) return;
+  for (MethodSummary& method : summary.methods) method.parameters[j].distribution = {};
+}
+
+}  // namespace
+
+void ParameterSummary::set_quantiles(const Distribution& from) {
+  figures[kLower] = from.quantile(0.025);
+  figures[kMedian] = from.quantile(0.5);
+  figures[kUpper] = from.quantile(0.975);
+}
+
+const MethodSummary* Summary::find(std::string_view method) const {
+  const auto found = std::find_if(methods.begin(), methods.end(),
+                                  [&](const MethodSummary& entry) { return entry.method == method; });
+  return found == methods.end() ? nullptr : &*found;
+}
+
+bool has_figure(const Summary& summary, const MethodSummary& method, const FigureInfo& figure) {
+  const unsigned scope = (method.has_draws ? kOfSamplers : kOfEstimators) | (summary.sweep ? kOfSweeps : 0) |
+                         (method.runs > 1 ? kOfSeveralRuns : 0);
+  return (figure.scope & scope) != 0;
+}
+
+Frame frame_of(const Summary& summary) {
+  Names methods;
+  Names parameters;
+  std::array<Vector, kFigureCount> values;
+  for (const MethodSummary& method : summary.methods) {
+    for (const ParameterSummary& parameter : method.parameters) {
+      methods.push_back(method.method);
+      parameters.push_back(parameter.name);
+      for (const FigureInfo& info : kFigures) values[info.figure].push_back(parameter[info.figure]);
+    }
+  }
+  Frame frame{.columns = {{"method", methods}, {"parameter", parameters}}, .warnings = summary.warnings};
+  for (const FigureInfo& info : kFigures)
+    frame.columns.emplace_back(replaced(std::string(info.key), "/", "_"), values[info.figure]);
+  return frame;
+}
+
+std::string default_reference(const Names& methods) {
+  for (const char* exact : {"collapsed", "gibbs"}) {
+    if (find_name(methods, exact)) return exact;
+  }
+  return "";
+}
+
+Summary summarise(const std::vector<Posterior>& results, const SummaryOptions& options) {
+  Summary summary;
+  if (results.empty()) return summary;
+  summary.data = results.front().data;
+  summary.layout = results.front().layout;
+  Names names;
+  Names samplers;
+  std::vector<Runs> methods;
+  for (const Posterior& result : results) {
+    if (result.layout != summary.layout) {
+      refuse("these runs have different parameters, so they cannot be compared: {} against {}.",
+             join_some(summary.layout.names(), 12), join_some(result.layout.names(), 12));
+    }
+    const std::size_t m = find_name(names, result.method).value_or(names.size());
+    if (m == names.size()) {
+      names.push_back(result.method);
+      if (result.has_draws()) samplers.push_back(result.method);
+      methods.emplace_back();
+      summary.methods.push_back(
+          {.method = result.method, .has_draws = result.has_draws(), .length = result.length});
+      for (const std::string& name : summary.layout.names()) summary.methods[m].parameters.emplace_back(name);
+    }
+    methods[m].push_back(&result);
+    summary.methods[m].runs = methods[m].size();
+    summary.methods[m].seconds += result.seconds;
+    summary.methods[m].cpu_seconds += result.cpu_seconds;
+    add_new(result.data.warnings, summary.warnings);
+    add_new(result.warnings, summary.warnings);
+  }
+  summary.reference = options.reference.empty() ? default_reference(names) : options.reference;
+  if (!summary.reference.empty() && !find_name(samplers, summary.reference)) {
+    refuse("the reference {} has no draws here. {}", in_quotes(summary.reference),
+           suggest(summary.reference, samplers));
+  }
+  parallel_for(summary.layout.size(),
+               [&](std::size_t j) { summarise_parameter(methods, j, options, summary); });
+  return summary;
+}
+
+std::pair<double, double> worst_diagnostics(const MethodSummary& method) {
+  double rhat = std::nan("");
+  double ess = std::nan("");
+  for (const ParameterSummary& parameter : method.parameters) {
+    rhat = std::fmax(rhat, parameter[kRhat]);
+    ess = std::fmin(ess, parameter[kEssBulk]);
+  }
+  return {rhat, ess};
+}
+
+Names unconverged(const MethodSummary& method) {
+  Names names;
+  for (const ParameterSummary& parameter : method.parameters) {
+    if (method.has_draws && !(parameter[kRhat] <= kLargestRhat && parameter[kEssBulk] >= kLeastEss))
+      names.push_back(parameter.name);
+  }
+  return names;
+}
+
+void warn_of_convergence(Summary& summary) {
+  for (const MethodSummary& method : summary.methods) {
+    const Names names = unconverged(method);
+    if (names.empty()) continue;
+    const auto [rhat, ess] = worst_diagnostics(method);
+    const std::string evidence =
+        std::isnan(rhat + ess)
+            ? "there are too few draws to compute R-hat and ESS"
+            : fmt::format("R-hat reaches {:.3f} and bulk ESS falls to {:.0f}, against limits of {} and {}",
+                          rhat, ess, kLargestRhat, kLeastEss);
+    summary.warnings.push_back(fmt::format("{} has not converged for {}: {}. Use more ⟦draws⟧{}.",
+                                           method.method, join_some(names, 4), evidence,
+                                           method.method == "collapsed" ? "" : ", or collapsed"));
+  }
+}
+
+void warn_of_distance(Summary& summary) {
+  constexpr double kFar = 0.5;  // in posterior SDs
+  const MethodSummary* reference = summary.find(summary.reference);
+  for (std::size_t m = 0; reference != nullptr && m < summary.methods.size(); ++m) {
+    const MethodSummary& method = summary.methods[m];
+    Names far;
+    for (std::size_t j = 0; j < method.parameters.size(); ++j) {
+      const double distance = method.parameters[j][kW2] / reference->parameters[j][kSd];
+      if (distance > kFar) far.push_back(fmt::format("{} by {:.1f}", method.parameters[j].name, distance));
+    }
+    if (far.empty()) continue;
+    summary.warnings.push_back(fmt::format("{} is far from {}, in W2 over the posterior SD: {}.",
+                                           method.method, summary.reference, join_some(far)));
+  }
+}
+
+}  // namespace crosshatch

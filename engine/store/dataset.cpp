@@ -1,0 +1,206 @@
+#include "engine/store/dataset.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "engine/base/errors.h"
+#include "engine/base/parallel.h"
+#include "engine/design/separating_terms.h"
+#include "engine/store/sums.h"
+
+namespace crosshatch {
+namespace {
+
+/// What a level costs in a scan apart from its observations, counted in observations.
+constexpr double kLevelCost = 60;
+constexpr double kNanosecondsPerIndex = 0.4;
+
+/// Cuts the levels into blocks of about equal work, and the blocks into tiers of equal count. The cuts
+/// depend on the data alone, because sums are formed block by block.
+void cut_into_blocks(Factor& factor, double observations, std::size_t coefficients) {
+  const double work = observations + kLevelCost * static_cast<double>(factor.levels());
+  // Each block has a partial Gram matrix in each chain, so many coefficients allow few blocks.
+  const double affordable = std::max(2.0, 1e6 / static_cast<double>(packed_size(coefficients) + 1));
+  const double blocks = 2 * std::ceil(std::min(std::sqrt(work) / 48, affordable / 2));
+  double done = 0;
+  double cuts = 1;
+  Block block;
+  for (std::uint32_t level = 0; level < factor.levels(); ++level) {
+    const auto count = static_cast<double>(factor.counts[level]);
+    if (level == block.first_level || factor.tiers.back().count != count)
+      factor.tiers.push_back({level, 0, count});
+    ++factor.tiers.back().size;
+    done += count + kLevelCost;
+    block.end_level = level + 1;
+    block.end_tier = factor.tiers.size();
+    const bool has_share = done >= work * cuts / blocks;
+    if (has_share || block.end_level == factor.levels() ||
+        block.end_level - block.first_level == kMaxBlockLevels) {
+      factor.blocks.push_back(block);
+      block = {.first_level = block.end_level, .first_tier = block.end_tier};
+      cuts += has_share ? 1 : 0;
+    }
+  }
+}
+
+void name_parameters(const DesignMatrix& matrix, Dataset& data) {
+  const std::vector<std::size_t>& kept = data.store.conditioning.kept;
+  Names& aliased = data.summary.aliased;
+  Names coefficients;
+  for (std::size_t j = data.model.family->traits.has_cutpoints ? 1 : 0; j < matrix.names().size(); ++j)
+    (std::binary_search(kept.begin(), kept.end(), j) ? coefficients : aliased).push_back(matrix.names()[j]);
+  data.layout = layout_of(data.model, coefficients);
+  data.model.aliases = data.store.conditioning.aliases;
+  if (!aliased.empty())
+    data.summary.warnings.push_back(
+        fmt::format("Dropped as aliased with earlier columns: {}.", join(aliased)));
+}
+
+/// A mean that only the effects can carry may go to any one factor, and chains do not cross between those
+/// modes.
+void warn_of_missing_intercept(const Store& store, Names& warnings) {
+  constexpr double kMostStandardErrors = 5;
+  std::size_t fewest = SIZE_MAX;
+  for (const Factor& factor : store.factors) fewest = std::min(fewest, factor.levels());
+  const Vector& sums = store.factors.front().response_sums;
+  const double mean = std::accumulate(sums.begin(), sums.end(), 0.0) / store.observations();
+  if (std::abs(mean) * std::sqrt(static_cast<double>(fewest)) < kMostStandardErrors) return;
+  warnings.emplace_back(
+      "The formula has no intercept, but the residuals' mean is far from zero. One factor's variance will "
+      "absorb "
+      "it, and the chains may not show that another could. Add an intercept.");
+}
+
+void check_memory(const Design& design, const Store& store, const DatasetOptions& options) {
+  const auto factors = static_cast<double>(store.factors.size());
+  const auto width = static_cast<double>(round_up(store.coefficients + 1, kLanes));
+  double per_observation = 4 * std::min(factors * (factors - 1), static_cast<double>(current_threads())) +
+                           3 * factors * (factors - 1);
+  if (options.index_cells) per_observation += 8 * width + 40;
+  if (design.model.family->traits.has_categories) per_observation += 8 * width + 12 * factors;
+  double bytes =
+      per_observation * store.observations() + 16 * width * static_cast<double>(store.total_levels());
+  for (const Factor& factor : store.factors)
+    bytes += 8.0 * static_cast<double>(factor.tiers.size() * packed_size(store.coefficients));
+  require_memory(bytes, options.memory_limit, "storing this model's data",
+                 options.index_cells ? "The collapsed method needs much less."
+                                     : "Use fewer rows, coefficients or factors.");
+}
+
+std::optional<Nesting> find_nesting(const Design& design, std::size_t coarse, std::size_t fine) {
+  const Grouping& outer = design.groupings[coarse];
+  const Grouping& inner = design.groupings[fine];
+  if (std::pair(outer.labels.size(), coarse) >= std::pair(inner.labels.size(), fine)) return std::nullopt;
+  Nesting nesting{coarse, fine, std::vector<std::uint32_t>(inner.labels.size(), kMissingCode)};
+  for (std::size_t i = 0; i < inner.levels.size(); ++i) {
+    std::uint32_t& parent = nesting.parents[inner.levels[i]];
+    if (parent != kMissingCode && parent != outer.levels[i]) return std::nullopt;
+    parent = outer.levels[i];
+  }
+  for (std::uint32_t level = 0; level < outer.labels.size(); ++level)
+    nesting.children.push_back({level, 1, 0});
+  for (const std::uint32_t parent : nesting.parents) ++nesting.children[parent].count;
+  return nesting;
+}
+
+void link_factors(const Design& design, Store& store, Names& warnings) {
+  const std::size_t count = store.factors.size();
+  for (Factor& factor : store.factors) factor.patterns.resize(count);
+  parallel_for(count * count, [&](std::size_t pair) {
+    const std::size_t target = pair / count;
+    const std::size_t source = pair % count;
+    if (target == source) return;
+    const Grouping& sources = design.groupings[source];
+    const LevelLists<std::uint32_t> lists(design.groupings[target],
+                                          [&](std::uint64_t i) { return sources.levels[i]; });
+    store.factors[target].patterns[source] =
+        Pattern(lists, sources.labels.size(), store.factors[target].blocks);
+  });
+  for (std::size_t k = 0; k < count; ++k) {
+    Factor& factor = store.factors[k];
+    double indices = kLevelCost * static_cast<double>(factor.levels());
+    for (std::size_t other = 0; other < count; ++other) {
+      indices += static_cast<double>(factor.patterns[other].size());
+      auto nesting = find_nesting(design, k, other);
+      if (!nesting) continue;
+      if (factor.levels() == store.factors[other].levels()) {
+        warnings.push_back(fmt::format(
+            "{} and {} group the rows in the same way, so only the sum of their variances is identified.",
+            in_quotes(design.groupings[k].name), in_quotes(design.groupings[other].name)));
+      }
+      store.nestings.push_back(std::move(*nesting));
+    }
+    factor.pass_nanoseconds =
+        kNanosecondsPerIndex * indices + 0.5 * static_cast<double>(factor.tier_grams.size());
+  }
+}
+
+LargeVector<std::uint64_t> index_cells(const Design& design, const Store& store, CellIndex& cells) {
+  LargeVector<std::uint64_t> positions;
+  parallel_for(2, [&](std::size_t side) {
+    cells.sides[side] =
+        Adjacency(design.groupings[side], design.groupings[1 - side], side == 0 ? &positions : nullptr);
+  });
+  cells.stride = round_up(store.coefficients + 1, kLanes);
+  cells.values.resize(store.rows * cells.stride);
+  return positions;
+}
+
+void reserve_latent(const Store& store, LatentObservations& latent) {
+  const std::uint64_t n = store.rows;
+  if (n > INT32_MAX) refuse("probit and ordinal models take fewer than 2^31 observations.");
+
+  latent.covariates.assign(n * store.stride, 0);
+  latent.offsets.resize(n);
+  latent.categories.resize(n);
+}
+
+void link_latent(Design& design, const Store& store, LatentObservations& latent) {
+  latent.category_counts.resize(design.model.response_categories.size());
+  for (const std::uint8_t category : latent.categories) ++latent.category_counts[category];
+  latent.patterns.resize(store.factors.size());
+  parallel_for(store.factors.size(), [&](std::size_t k) {
+    const LevelLists<std::uint32_t> lists(design.groupings[k],
+                                          [](std::uint64_t i) { return static_cast<std::uint32_t>(i); });
+    latent.patterns[k] = Pattern(lists, lists.size(), store.factors[k].blocks);
+  });
+  for (Grouping& grouping : design.groupings) latent.levels.push_back(std::move(grouping.levels));
+}
+
+}  // namespace
+
+Dataset build_dataset(Design design, const DatasetOptions& options) {
+  Dataset data{
+      .model = design.model, .summary = design.summary, .store = {.rows = design.summary.observations}};
+  Store& store = data.store;
+  const DesignMatrix matrix(design.model, design.table);
+  if (matrix.names().size() >= store.rows)
+    refuse("the model has {} coefficients but only {} observations.", matrix.names().size(), store.rows);
+  store.conditioning = find_conditioning(design, matrix);
+  store.coefficients = store.conditioning.kept.size();
+  store.stride = round_up(store.coefficients, kernels::kCovariateMultiple);
+  for (const Grouping& grouping : design.groupings) {
+    data.level_labels.push_back(grouping.labels);
+    store.factors.push_back({.counts = grouping.counts});
+    cut_into_blocks(store.factors.back(), store.observations(), store.coefficients);
+  }
+  name_parameters(matrix, data);
+  check_memory(design, store, options);
+
+  LargeVector<std::uint64_t> cell_positions;
+  if (design.model.family->traits.has_categories) {
+    reserve_latent(store, data.latent.emplace());
+    data.latent->separating_columns = separating_columns(design, matrix);
+  } else if (options.index_cells && store.factors.size() == 2) {
+    cell_positions = index_cells(design, store, data.cells.emplace());
+  }
+  accumulate_sums(design, matrix, cell_positions, data);
+  warn_of_missing_intercept(store, data.summary.warnings);
+  design.table = {};
+  link_factors(design, store, data.summary.warnings);
+  if (data.latent) link_latent(design, store, *data.latent);
+  return data;
+}
+
+}  // namespace crosshatch

@@ -1,0 +1,35 @@
+// One table made ready for the methods: what it is, the store that all of them share, and the parts that only
+// some need.
+#pragma once
+
+#include <optional>
+
+#include "engine/store/cell_index.h"
+#include "engine/store/latent_observations.h"
+#include "engine/store/store.h"
+
+namespace crosshatch {
+
+struct Dataset {
+  Model model;
+  ParameterLayout layout;
+  DataSummary summary;
+  std::vector<Names> level_labels;  // by grouping factor
+
+  Store store;
+  std::optional<CellIndex> cells;
+  std::optional<LatentObservations> latent;
+
+  [[nodiscard]] const std::string& factor_name(std::size_t factor) const {
+    return summary.levels[factor].name;
+  }
+};
+
+struct DatasetOptions {
+  bool index_cells = false;
+  double memory_limit = kNoMemoryLimit;
+};
+
+Dataset build_dataset(Design design, const DatasetOptions& options = {});
+
+}  // namespace crosshatch

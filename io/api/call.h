@@ -1,0 +1,50 @@
+// What every call of the installed interface does: read its options, start threads, and name options as keys.
+#pragma once
+
+#include <mutex>
+
+#include "crosshatch/run.h"
+#include "engine/base/errors.h"
+#include "engine/base/message.h"
+#include "io/operations/observer.h"
+#include "io/operations/settings.h"
+
+namespace crosshatch::api {
+
+/// Rethrows the current exception, with any options in its message spelled as keys.
+[[noreturn]] void rethrow_spelled();
+
+class Call final : public io::OptionList, public io::Observer {
+ public:
+  explicit Call(Control control = {}) : control_(std::move(control)) { io::declare_threads(*this, threads_); }
+
+  /// Fills in the declared options, and returns what `work` returns.
+  template <class Work>
+  auto run(const Options& given, const Work& work) {
+    try {
+      take(given);
+      std::optional<std::invoke_result_t<Work>> result;
+      io::on_threads(threads_, [&] { result.emplace(work()); });
+      return std::move(*result);
+    } catch (...) {
+      rethrow_spelled();
+    }
+  }
+
+  void advance(double share, bool restored) override;
+  [[nodiscard]] bool cancelled() const override;
+  void warn(const Names& warnings) override { add_new(warnings, warnings_); }
+  [[nodiscard]] const Names& warnings() const { return warnings_; }
+
+ private:
+  void take(const Options& given) const;
+
+  Control control_;
+  std::size_t threads_ = 0;
+  Names warnings_;
+  mutable std::mutex mutex_;
+  mutable bool cancelled_ = false;
+  double done_ = 0;
+};
+
+}  // namespace crosshatch::api

@@ -1,0 +1,200 @@
+#include "crosshatch/run.h"
+
+#include "io/api/call.h"
+#include "io/operations/compare.h"
+#include "io/operations/fit.h"
+#include "io/operations/results.h"
+#include "io/operations/resume.h"
+#include "io/operations/sweep.h"
+#include "io/report/summary_tables.h"
+
+namespace crosshatch {
+
+using api::Call;
+
+struct Run::State {
+  io::Run stored;
+  Names warnings;  // from making it
+
+  /// A run in a folder goes by its absolute path, because the working directory may change.
+  static Run of(const io::Run& run, const Call& call) {
+    const io::RunFolder* folder = run.folder();
+    return Run(std::make_shared<State>(State{
+        folder == nullptr ? run : io::Run({absolute(folder->path()), run.manifest()}), call.warnings()}));
+  }
+
+  static Run fit(io::TableSource table, const Options& options, const Control& control);
+  static Run resume(const io::Path& folder, io::TableSource table, const Options& options,
+                    const Control& control);
+  [[nodiscard]] Frame predict(io::TableSource table, const Options& options) const;
+  [[nodiscard]] Summary summary(Call& call, const Options& options) const;
+
+  /// Refuses a folder that now holds another run.
+  [[nodiscard]] const io::Run& run() const {
+    const io::RunFolder* folder = stored.folder();
+    if (folder == nullptr || io::manifest_to_json(io::RunFolder::open(folder->path()).manifest()) ==
+                                 io::manifest_to_json(stored.manifest()))
+      return stored;
+    refuse("{} has been replaced since it was opened. Load it again.", stored.name());
+  }
+};
+
+namespace {
+
+Frame with_keys(Frame frame) {
+  frame.warnings = spelled(std::move(frame.warnings), Spelling::kKeys);
+  return frame;
+}
+
+Frame draws_of(const Posterior& posterior) {
+  Vector chains;
+  Vector draws;
+  for (std::uint64_t at = 0; at < std::uint64_t{posterior.length.chains} * posterior.length.draws; ++at) {
+    const std::uint64_t chain = at / posterior.length.draws;
+    chains.push_back(static_cast<double>(chain));
+    draws.push_back(static_cast<double>(at % posterior.length.draws));
+  }
+  Frame frame{{{"chain", chains}, {"draw", draws}}};
+  const Names names = posterior.layout.names();
+  for (std::size_t j = 0; j < names.size(); ++j) frame.columns.emplace_back(names[j], posterior.series(j));
+  return frame;
+}
+
+}  // namespace
+
+Value::Value(double number) : items_{fmt::format("{}", number)} {}
+
+Run Run::State::fit(io::TableSource table, const Options& options, const Control& control) {
+  Call call(control);
+  io::FitRequest request;
+  request.declare(call);
+  if (table.columns == nullptr) table.declare(call);
+  return call.run(options, [&] {
+    const io::Run run = io::fit(table, request, call);
+    if (const io::Replication found = run.replication(); found.results.empty() && !found.failures.empty())
+      throw MethodError(fmt::format("{} failed: {}", found.failures[0].first, found.failures[0].second));
+    return of(run, call);
+  });
+}
+
+Run Run::fit(const Columns& table, const Options& options, const Control& control) {
+  return State::fit({.columns = &table}, options, control);
+}
+
+Run Run::fit(const std::filesystem::path& table, const Options& options, const Control& control) {
+  return State::fit({.path = table}, options, control);
+}
+
+Run Run::sweep(const std::string& scenario, const Options& options, const Control& control) {
+  Call call(control);
+  io::SweepRequest request{.scenario = {.name = scenario}};
+  request.declare(call);
+  return call.run(options, [&] { return State::of(io::sweep(request, call), call); });
+}
+
+Run Run::load(const std::filesystem::path& folder) {
+  Call call;
+  return call.run({{"threads", 1}}, [&] { return State::of(io::Run::open(folder), call); });
+}
+
+Run Run::State::resume(const io::Path& folder, io::TableSource table, const Options& options,
+                       const Control& control) {
+  Call call(control);
+  if (table.columns == nullptr) call.text("table", "", table.path, "");
+  return call.run(options, [&] { return of(io::resume(folder, table, call), call); });
+}
+
+Run Run::resume(const std::filesystem::path& folder, const Options& options, const Control& control) {
+  return State::resume(folder, {}, options, control);
+}
+
+Run Run::resume(const std::filesystem::path& folder, const Columns& table, const Options& options,
+                const Control& control) {
+  return State::resume(folder, {.columns = &table}, options, control);
+}
+
+void Run::save(const std::filesystem::path& folder, const Options& options) const {
+  Call call;
+  bool overwrite = false;
+  call.flag("overwrite", overwrite, "");
+  call.run(options, [&] {
+    state_->run().save(folder, overwrite);
+    return true;
+  });
+}
+
+Summary Run::State::summary(Call& call, const Options& options) const {
+  std::string reference;
+  call.text("reference", "", reference, "");
+  Summary result = call.run(options, [&] { return io::summary(run(), reference, call).summary; });
+  add_new(warnings, result.warnings);
+  add_new(call.warnings(), result.warnings);
+  result.warnings = spelled(std::move(result.warnings), Spelling::kKeys);
+  return result;
+}
+
+Frame Run::summary(const Options& options) const {
+  Call call;
+  return frame_of(state_->summary(call, options));
+}
+
+std::string Run::text(const Options& options) const {
+  Call call;
+  std::string format = "text";
+  call.choice("format", {"text", "json", "csv", "latex"}, format, "");
+  const Summary result = state_->summary(call, options);
+  std::string printed = io::format_summary(result, format);
+  for (std::size_t w = 0; format == "text" && w < result.warnings.size(); ++w)
+    printed += (w == 0 ? "\nWarning: " : "Warning: ") + visible(result.warnings[w]) + "\n";
+  return printed;
+}
+
+Frame Run::draws(const Options& options) const {
+  Call call;
+  std::string method;
+  call.text("method", "", method, "");
+  return call.run(options, [&] { return draws_of(state_->run().posterior(method)); });
+}
+
+Frame Run::effects(const Options& options) const {
+  Call call;
+  io::EffectsRequest request;
+  request.declare(call);
+  return with_keys(call.run(options, [&] { return io::effects(state_->run(), request); }));
+}
+
+Frame Run::State::predict(io::TableSource table, const Options& options) const {
+  Call call;
+  io::IntervalRequest request;
+  request.declare(call);
+  if (table.columns == nullptr) table.declare(call);
+  return with_keys(call.run(options, [&] { return io::predict(run(), table, request); }));
+}
+
+Frame Run::predict(const Columns& table, const Options& options) const {
+  return state_->predict({.columns = &table}, options);
+}
+
+Frame Run::predict(const std::filesystem::path& table, const Options& options) const {
+  return state_->predict({.path = table}, options);
+}
+
+std::filesystem::path Run::report(const Options& options) const {
+  Call call;
+  io::ReportRequest request;
+  request.declare(call);
+  return call.run(options, [&] { return io::write_report(state_->run(), request); });
+}
+
+Frame Run::compare(const std::vector<Run>& runs, const Options& options) {
+  Call call;
+  std::string reference;
+  call.text("reference", "", reference, "");
+  return with_keys(call.run(options, [&] {
+    std::vector<io::Run> stored;
+    for (const Run& run : runs) stored.push_back(run.state_->run());
+    return frame_of(io::compare(stored, reference));
+  }));
+}
+
+}  // namespace crosshatch

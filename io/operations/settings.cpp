@@ -1,0 +1,154 @@
+#include "io/operations/settings.h"
+
+#include "engine/base/errors.h"
+#include "engine/methods/methods.h"
+#include "io/report/tuning_file.h"
+#include "io/scenario/scenario_file.h"
+#include "io/system/machine.h"
+
+namespace crosshatch::io {
+namespace {
+
+std::pair<std::string, std::string> split_assignment(const std::string& text, std::string_view option,
+                                                     std::string_view form) {
+  const std::size_t equals = text.rfind('=');
+  if (equals == std::string::npos) refuse("{} takes {}, not {}.", option, form, in_quotes(text));
+  return {text.substr(0, equals), text.substr(equals + 1)};
+}
+
+MethodOptions without_subset_settings(MethodOptions options) {
+  for (const CountOption& option : kCountOptions) {
+    if (option.subsets_only) (options.*option.member).reset();
+  }
+  for (const TextOption& option : kTextOptions) (options.*option.member).clear();
+  return options;
+}
+
+/// The given settings, as far as they concern this method.
+MethodOptions settings_for(const Method& method, MethodOptions given, const Names& methods) {
+  if (method.estimate != nullptr) return {};
+  if (!method.uses_subsets) return without_subset_settings(given);
+  bool takes_steps = method.name != "psgld-cv";
+  if (takes_steps && given.step_size.find('=') == std::string::npos && !given.step_size.empty() &&
+      !to_number(split(given.step_size).front())) {
+    const MethodPlan tuned = read_tuning(std::exchange(given.step_size, ""));
+    takes_steps = tuned.name == method.name || !find_name(methods, tuned.name);
+    if (takes_steps) given = overridden(tuned.options, given);
+  }
+  if (!takes_steps) {
+    given.step_size = given.step_size_after = "";
+    given.step_change.reset();
+  }
+  return given;
+}
+
+}  // namespace
+
+void declare_model(OptionList& list, ModelOptions& model) {
+  list.text("f,formula", "TEXT", model.formula, "As in lme4: 'y ~ x + (1|user) + (1|item)'",
+            Option::kRequired);
+  list.add({"family", "NAME", "gaussian (default), probit or ordinal",
+            [&model](const std::string& name) { model.family = find_family(name).traits.name; }});
+  list.list("categories", "A,B,...", model.categories,
+            "The response's categories, lowest first; quote any that has a comma");
+  list.add({"min_count", "GROUP=N", "Drop levels with fewer than N rows; may be repeated",
+            [&model](const std::string& text) {
+              for (const std::string& item : split(text)) {
+                const auto [group, least] = split_assignment(item, "⟦min_count⟧", "GROUP=N");
+                model.min_counts[group] = parse_count("⟦min_count⟧", least, 0, UINT32_MAX);
+              }
+            },
+            Option::kRepeated});
+}
+
+void declare_seed(OptionList& list, std::uint64_t& seed) {
+  list.count("seed", seed, 0, UINT64_MAX, "Seed of all random numbers (default 1)");
+}
+
+void Sampling::declare(OptionList& list) {
+  list.section("Sampling");
+  for (const CountOption& option : kCountOptions) {
+    if (!option.subsets_only)
+      list.count(std::string(option.key), settings.*option.member, option.least, option.most,
+                 std::string(option.help));
+  }
+  declare_seed(list, seed);
+  list.choice("prior", {"default", "paper"}, prior, "Half-t on each SD, or Zhang and Li's inverse gammas");
+  list.add({"variance_prior", "NAME=SHAPE,RATE",
+            "An inverse gamma for one factor or for Residual; may be repeated",
+            [this](const std::string& text) {
+              const auto [name, values] = split_assignment(text, "⟦variance_prior⟧", "NAME=SHAPE,RATE");
+              const Names parts = split(values);
+              if (parts.size() != 2)
+                refuse("⟦variance_prior⟧ takes NAME=SHAPE,RATE, not {}.", in_quotes(text));
+              variance_priors[name] = {parse_number("the shape", parts[0]),
+                                       parse_number("the rate", parts[1])};
+            },
+            Option::kRepeated});
+
+  list.section("Subset methods");
+  for (const CountOption& option : kCountOptions) {
+    if (option.subsets_only)
+      list.count(std::string(option.key), settings.*option.member, option.least, option.most,
+                 std::string(option.help));
+  }
+  for (const TextOption& option : kTextOptions)
+    list.text(std::string(option.key), "VALUES", settings.*option.member, std::string(option.help),
+              Option::kList);
+}
+
+Plan Sampling::applied_to(Plan plan, Observer& observer) const {
+  const Names chosen = methods.empty() ? plan.method_names() : methods;
+  std::vector<MethodPlan> planned;
+  bool steps_used = false;
+  bool subsets_used = false;
+  for (const std::string& name : chosen) {
+    const Method& method = find_method(name);
+    const auto known = find_name(plan.method_names(), name);
+    const MethodOptions own = settings_for(method, settings, chosen);
+    planned.push_back({name, overridden(known ? plan.methods[*known].options : MethodOptions(), own)});
+    steps_used = steps_used || !own.step_size.empty();
+    subsets_used = subsets_used || method.uses_subsets;
+  }
+  if (!settings.step_size.empty() && !steps_used) {
+    observer.warn({"⟦step_size⟧ is ignored: only psgld and sgld take it."});
+  } else if (!subsets_used && settings != without_subset_settings(settings)) {
+    observer.warn({"The options for subset methods are ignored, because none was chosen with ⟦methods⟧."});
+  }
+  plan.methods = std::move(planned);
+  plan.seed = seed;
+  if (!prior.empty()) plan.model.prior.name = prior;
+  plan.model.prior.components = variance_priors;
+  plan.memory_limit = available_memory();
+  validate(plan);
+  return plan;
+}
+
+void ScenarioChoice::declare(OptionList& list) {
+  list.number("scale", scale, "Multiply the number of ratings");
+  list.choice("family", family_names(), family, "Another kind of response than the scenario's");
+}
+
+std::pair<ScenarioInput, Scenario> ScenarioChoice::load() const {
+  ScenarioInput input{.name = name, .text = scenario_text(name), .scale = scale};
+  const Scenario scenario = scenario_of(
+      input, family.empty() ? std::string(parse_scenario(input.text, name).family->traits.name) : family);
+  input.replications = scenario.replications;
+  return {input, scenario};
+}
+
+void declare_threads(OptionList& list, std::size_t& threads) {
+  list.count("threads", threads, 1, 4096, "Threads (default: all cores). Results do not depend on it");
+}
+
+void on_threads(std::size_t threads, const std::function<void()>& work) {
+  with_threads(threads > 0 ? threads : available_cores(), work);
+}
+
+void Destination::declare(OptionList& list) {
+  list.add({"o,output", "RUN", "The run's folder (default: run-1, run-2, ...)",
+            [this](const std::string& path) { folder = path; }});
+  list.flag("overwrite", overwrite, "Replace a run that is already there");
+}
+
+}  // namespace crosshatch::io
