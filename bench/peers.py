@@ -2,7 +2,7 @@
 """Times Crosshatch and its peers on the same data in the same run, and checks that they agree.
 
 Crosshatch is timed as a whole process, from reading the CSV to writing HDF5; a peer only while it fits.
-docs/tutorial.md says how to get InstEval. Without it, only the simulated comparison runs.
+docs/tutorial.md says how to get InstEval. Without it, only the simulated comparisons run.
 """
 
 import csv
@@ -20,6 +20,22 @@ sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tools"))
 from crosshatch_script import (  # noqa: E402
     INSTEVAL_FORMULA, RATINGS_FORMULA, ROOT, Outcome, find_program, make_parser, median_run, run, table
 )
+
+
+def workers_and_firms(draw: random.Random) -> list[tuple[int, int]]:
+    """One worker in fifty changes firm halfway through."""
+    rows = []
+    for worker in range(5000):
+        first = draw.randrange(250)
+        second = draw.randrange(250) if draw.random() < 0.02 else first
+        rows += [(worker, first)] * 6 + [(worker, second)] * 6
+    return rows
+
+
+def isolated_group(draw: random.Random) -> list[tuple[int, int]]:
+    """The last 25 users rate only the last 25 items."""
+    return ([(draw.randrange(6000), draw.randrange(1500)) for _ in range(120_000)]
+            + [(6000 + draw.randrange(25), 1500 + draw.randrange(25)) for _ in range(600)])
 
 
 class Comparison:
@@ -59,6 +75,13 @@ class Comparison:
         self.record(work, *figures, f"{errors:.3f} SE, variances {variances:.2%}",
                     errors <= most_errors and variances <= 0.06)
 
+    def against_lmer(self, title: str, data: Path, formula: str) -> None:
+        sampled = self.fit(5, data, formula)
+        estimated = median_run(5, self.program, "estimate", data, "-f", formula, "-m", "reml", "--json")
+        peer = self.peer("lmer", data, formula)
+        self.record_times(f"{title}: `fit`, `lmer`", sampled, peer)
+        self.record_times(f"{title}: `reml`, `lmer`", estimated, peer, 0.1)
+
     def insteval(self) -> None:
         ours = self.fit(21, self.insteval_path, INSTEVAL_FORMULA)
         peers = sorted((self.peer("lmer", self.insteval_path, INSTEVAL_FORMULA) for _ in range(3)),
@@ -94,11 +117,19 @@ class Comparison:
     def movielens(self) -> None:
         data = self.folder / "movielens-like.csv"
         run(self.program, "simulate", "movielens-like", "-o", data)
-        sampled = self.fit(5, data, RATINGS_FORMULA)
-        estimated = median_run(5, self.program, "estimate", data, "-f", RATINGS_FORMULA, "-m", "reml", "--json")
-        peer = self.peer("lmer", data, RATINGS_FORMULA)
-        self.record_times("`movielens-like`: `fit`, `lmer`", sampled, peer)
-        self.record_times("`movielens-like`: `reml`, `lmer`", estimated, peer, 0.1)
+        self.against_lmer("`movielens-like`", data, RATINGS_FORMULA)
+
+    def weak(self) -> None:
+        data, formula = self.folder / "weak.csv", "y ~ x + (1|a) + (1|b)"
+        for design in (workers_and_firms, isolated_group):
+            draw = random.Random(1)
+            users, items = ([draw.gauss(0, 1) for _ in range(7000)] for _ in range(2))
+            with data.open("w") as file:
+                file.write("y,x,a,b\n")
+                for a, b in design(draw):
+                    x = draw.gauss(0, 1)
+                    file.write(f"{x + users[a] + items[b] + draw.gauss(0, 0.25)},{x},{a},{b}\n")
+            self.against_lmer(design.__name__.replace("_", " ").capitalize(), data, formula)
 
     def probit(self) -> None:
         data = self.folder / "liked.csv"
@@ -116,16 +147,17 @@ class Comparison:
 
 
 def main() -> int:
-    usual = ["insteval", "predict", "jags", "movielens"]
+    simulated = ["movielens", "weak"]
+    usual = ["insteval", "predict", "jags", *simulated]
     parser = make_parser(__doc__)
     parser.add_argument("--insteval", type=Path, help="InstEval as CSV")
     parser.add_argument("--probit", action="store_true", help="also glmmTMB, for a minute or two")
     parser.add_argument("--ordinal", action="store_true", help="also ordinal::clmm, for a quarter of an hour")
     parser.add_argument("--only", nargs="+", choices=[*usual, "probit", "ordinal"], help="just these comparisons")
     arguments = parser.parse_args()
-    chosen = arguments.only or (usual if arguments.insteval else ["movielens"])
-    chosen += ["probit"] * arguments.probit + ["ordinal"] * arguments.ordinal
-    if not arguments.insteval and chosen != ["movielens"]:
+    chosen = arguments.only or (usual if arguments.insteval else simulated)
+    chosen = chosen + ["probit"] * arguments.probit + ["ordinal"] * arguments.ordinal
+    if not arguments.insteval and not set(chosen) <= set(simulated):
         parser.error("these comparisons need --insteval")
     subprocess.run([ROOT / "tools/install-packages.sh", "peers"], check=True)
     with tempfile.TemporaryDirectory() as folder:

@@ -66,12 +66,12 @@ class Scaling:
                 outcome = exact if method == "collapsed" else self.fit(
                     method, "--effect-draws", 0, *shortened.get(method, []))
                 mixing = ["", ""] if method in ("mom", "reml") else [
-                    f"{outcome.least_ess(method) / outcome.seconds:,.1f}", f"{outcome.largest_rhat(method):.3f}"]
+                    f"{outcome.least_ess(method):,.0f}", f"{outcome.largest_rhat(method):.3f}"]
                 error = "" if method == "collapsed" else f"{self.distance(method, outcome, exact):.2f}"
-                guide.append([f"10^{exponent}", f"`{method}`", f"{outcome.seconds:.3g}",
-                              f"{outcome.peak_bytes / 1e9:.2f}", *mixing, error])
+                guide.append([f"10^{exponent}", f"`{method}`", f"{outcome.seconds / exact.seconds:.2g}",
+                              f"{outcome.peak_bytes / exact.peak_bytes:.1f}", *mixing, error])
         print(table(GROWTH_HEADER, growth))
-        print(table(["Ratings", "Method", "Seconds", "Peak GB", "ESS/s", "R-hat", "Error (SDs)"], guide))
+        print(table(["Ratings", "Method", "Time", "Memory", "ESS", "R-hat", "Error (SDs)"], guide))
 
     def families(self) -> None:
         rows = []
@@ -80,9 +80,9 @@ class Scaling:
             for exponent in (6, 7):
                 self.simulate("movielens-like", "--scale", 10 ** (exponent - 6), "--family", family)
                 outcome = self.fit("collapsed", "--family", family, "--warmup", 10, "--draws", 20)
-                rows.append(growth_row(f"10^{exponent}, {family}, 30 scans", outcome, previous)[:5])
+                rows.append(growth_row(f"10^{exponent}, {family}, 30 scans", outcome, previous))
                 previous = outcome
-        print(table(GROWTH_HEADER[:5], rows))
+        print(table(GROWTH_HEADER, rows))
 
     def levels(self) -> None:
         rows = []
@@ -97,14 +97,13 @@ class Scaling:
                      "`reml` peak GB", "`reml` warnings"], rows))
 
 
-GROWTH_HEADER = ["Ratings", "Seconds", "Peak GB", "Time ratio", "Memory ratio", "R-hat", "Bulk ESS"]
+GROWTH_HEADER = ["Ratings", "Seconds", "Peak GB", "Time ratio", "Memory ratio"]
 
 
 def growth_row(label: str, outcome: Outcome, previous: Outcome | None) -> list[str]:
     ratios = ["", ""] if previous is None else [f"{outcome.seconds / previous.seconds:.1f}",
                                                 f"{outcome.peak_bytes / previous.peak_bytes:.1f}"]
-    return [label, f"{outcome.seconds:.3g}", f"{outcome.peak_bytes / 1e9:.2f}", *ratios,
-            f"{outcome.largest_rhat('collapsed'):.3f}", f"{outcome.least_ess('collapsed'):,.0f}"]
+    return [label, f"{outcome.seconds:.3g}", f"{outcome.peak_bytes / 1e9:.2f}", *ratios]
 
 
 def main() -> None:

@@ -13,8 +13,21 @@
 HWY_BEFORE_NAMESPACE();
 namespace crosshatch::kernels::HWY_NAMESPACE {
 
+/// Rows longer than this need other loops than the usual few covariates.
+inline constexpr std::size_t kLongRow = 32;
+
 /// start + row'coefficients
 HWY_INLINE Wide add_product(Wide start, const double* row, const Lanes* coefficients, std::size_t stride) {
+  if (HWY_UNLIKELY(stride > kLongRow)) {
+    // With one sum, each step would wait for the last.
+    Wide sums[4] = {start, splat(0), splat(0), splat(0)};
+    for (std::size_t j = 0; j < stride; j += 4) {
+#pragma GCC unroll 4
+      for (std::size_t k = 0; k < 4; ++k)
+        sums[k] = mul_add(splat(row[j + k]), load(coefficients[j + k]), sums[k]);
+    }
+    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+  }
   for (std::size_t j = 0; j < stride; j += 4) {
 #pragma GCC unroll 4
     for (std::size_t k = 0; k < 4; ++k) start = mul_add(splat(row[j + k]), load(coefficients[j + k]), start);
@@ -22,9 +35,8 @@ HWY_INLINE Wide add_product(Wide start, const double* row, const Lanes* coeffici
   return start;
 }
 
-/// out += scale × rows'values
-HWY_INLINE void add_transposed_product(const double* rows, std::size_t stride, std::span<const Lanes> values,
-                                       const Wide& scale, Lanes* out) {
+HWY_INLINE void add_transposed_panel(const double* rows, std::size_t stride, std::span<const Lanes> values,
+                                     const Wide& scale, Lanes* out) {
   for (std::size_t j = 0; j < stride; j += 4) {
     Wide sums[4] = {splat(0), splat(0), splat(0), splat(0)};
     for (std::size_t i = 0; i < values.size(); ++i) {
@@ -35,6 +47,16 @@ HWY_INLINE void add_transposed_product(const double* rows, std::size_t stride, s
 #pragma GCC unroll 4
     for (std::size_t k = 0; k < 4; ++k) store(mul_add(scale, sums[k], load(out[j + k])), out[j + k]);
   }
+}
+
+/// out += scale × rows'values. Long rows are taken a few at a time, which stay in cache while their columns
+/// are read.
+HWY_INLINE void add_transposed_product(const double* rows, std::size_t stride, std::span<const Lanes> values,
+                                       const Wide& scale, Lanes* out) {
+  const std::size_t panel = stride > kLongRow ? 8 : values.size();
+  for (std::size_t first = 0; first < values.size(); first += panel)
+    add_transposed_panel(rows + first * stride, stride,
+                         values.subspan(first, HWY_MIN(panel, values.size() - first)), scale, out);
 }
 
 }  // namespace crosshatch::kernels::HWY_NAMESPACE

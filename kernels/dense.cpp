@@ -22,6 +22,12 @@ double dot_of(std::span<const double> a, std::span<const double> b) {
   return total;
 }
 
+void lane_dot(std::span<const Lanes> a, std::span<const Lanes> b, Lanes& total) {
+  Wide sum = splat(0);
+  for (std::size_t i = 0; i < a.size(); ++i) sum = mul_add(load(a[i]), load(b[i]), sum);
+  store(sum, total);
+}
+
 void scaled(double scale, std::span<const double> x, std::span<double> y) {
   std::size_t i = 0;
   for (; i + kLanes <= x.size(); i += kLanes) store(mul_add(splat(scale), load(&x[i]), load(&y[i])), &y[i]);
@@ -78,6 +84,7 @@ HWY_AFTER_NAMESPACE();
 namespace crosshatch::kernels {
 
 HWY_EXPORT(dot_of);
+HWY_EXPORT(lane_dot);
 HWY_EXPORT(scaled);
 HWY_EXPORT(row_products);
 HWY_EXPORT(column_products);
@@ -87,6 +94,12 @@ HWY_EXPORT(scattered_sum);
 
 double dot(std::span<const double> a, std::span<const double> b) {
   return HWY_DYNAMIC_DISPATCH(dot_of)(a, b);
+}
+
+Lanes dot(std::span<const Lanes> a, std::span<const Lanes> b) {
+  Lanes total;
+  HWY_DYNAMIC_DISPATCH(lane_dot)(a, b, total);
+  return total;
 }
 
 void add_scaled(double scale, std::span<const double> x, std::span<double> y) {

@@ -10,6 +10,9 @@ namespace crosshatch::kernels {
 
 double dot(std::span<const double> a, std::span<const double> b);
 
+/// In each lane.
+Lanes dot(std::span<const Lanes> a, std::span<const Lanes> b);
+
 /// y += scale × x
 void add_scaled(double scale, std::span<const double> x, std::span<double> y);
 

@@ -113,6 +113,19 @@ void copy_or_zero(const Lanes* values, std::span<Lanes> out) {
   for (std::size_t i = 0; i < out.size(); ++i) store(load(values != nullptr ? values[i] : zero), out[i]);
 }
 
+void weighted(std::span<const Tier> tiers, const Lanes& ratio, Lanes* values) {
+  for (const Tier tier : tiers) {
+    const Wide weight = weight_of(tier, load(ratio));
+    for (std::size_t i = tier.first; i < tier.first + tier.size; ++i)
+      store(weight * load(values[i]), values[i]);
+  }
+}
+
+void extrapolated(double weight, std::span<const Lanes> current, Lanes* previous) {
+  for (std::size_t i = 0; i < current.size(); ++i)
+    store(mul_add(splat(1 - weight), load(previous[i]) - load(current[i]), load(current[i])), previous[i]);
+}
+
 void moments(std::span<const Lanes> values, Lanes* sums, Lanes* squares) {
   for (std::size_t i = 0; i < values.size(); ++i) {
     const Wide value = load(values[i]);
@@ -132,6 +145,8 @@ HWY_EXPORT(weighted_sums);
 HWY_EXPORT(effects_of);
 HWY_EXPORT(marginal);
 HWY_EXPORT(copy_or_zero);
+HWY_EXPORT(weighted);
+HWY_EXPORT(extrapolated);
 HWY_EXPORT(moments);
 
 Lanes level_residuals(const LevelBlock& block, const Lanes* coefficients, const Lanes* effects,
@@ -160,6 +175,14 @@ MarginalTerms marginal_terms(std::span<const Tier> tiers, const Lanes* tier_squa
 }
 
 void assign(const Lanes* values, std::span<Lanes> out) { HWY_DYNAMIC_DISPATCH(copy_or_zero)(values, out); }
+
+void apply_weights(std::span<const Tier> tiers, const Lanes& ratio, Lanes* values) {
+  HWY_DYNAMIC_DISPATCH(weighted)(tiers, ratio, values);
+}
+
+void extrapolate(double weight, std::span<const Lanes> current, Lanes* previous) {
+  HWY_DYNAMIC_DISPATCH(extrapolated)(weight, current, previous);
+}
 
 void add_moments(std::span<const Lanes> values, Lanes* sums, Lanes* squares) {
   HWY_DYNAMIC_DISPATCH(moments)(values, sums, squares);

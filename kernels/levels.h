@@ -69,6 +69,12 @@ MarginalTerms marginal_terms(std::span<const Tier> tiers, const Lanes* tier_squa
 /// Sets `out` to `values`, or to zero if there are none. Much faster here than memset.
 void assign(const Lanes* values, std::span<Lanes> out);
 
+/// Multiplies each value by its level's weight, where `values` starts at level 0.
+void apply_weights(std::span<const Tier> tiers, const Lanes& ratio, Lanes* values);
+
+/// Sets `previous` to `current` + (1 − `weight`) (`previous` − `current`).
+void extrapolate(double weight, std::span<const Lanes> current, Lanes* previous);
+
 /// Adds each value to `sums` and its square to `squares`.
 void add_moments(std::span<const Lanes> values, Lanes* sums, Lanes* squares);
 

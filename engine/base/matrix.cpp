@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <mutex>
 
+#include "kernels/dense.h"
+
 namespace crosshatch {
 namespace {
 
@@ -48,6 +50,12 @@ Matrix Matrix::block(std::size_t first, std::size_t size) const {
   Matrix result(size, size);
   for (std::size_t i = 0; i < size; ++i)
     std::copy_n(row(first + i).begin() + first, size, result.row(i).begin());
+  return result;
+}
+
+Matrix Matrix::padded(std::size_t columns) const {
+  Matrix result(rows_, columns);
+  for (std::size_t i = 0; i < rows_; ++i) std::ranges::copy(row(i), result.row(i).begin());
   return result;
 }
 
@@ -98,6 +106,18 @@ std::optional<Matrix> cholesky(const Matrix& a) {
   const Eigen::LLT<Eigen::MatrixXd> factors(transposed(a));
   if (factors.info() != Eigen::Success || !factors.matrixLLT().allFinite()) return std::nullopt;
   return from_transposed(factors.matrixU());
+}
+
+Matrix semidefinite_cholesky(const Matrix& a, const Vector& scales, double tolerance) {
+  Matrix root(a.rows(), a.rows());
+  for (std::size_t i = 0; i < a.rows(); ++i) {
+    for (std::size_t j = 0; j <= i; ++j) {
+      const double rest = a(i, j) - kernels::dot(root.row(i).first(j), root.row(j).first(j));
+      if (j < i && root(j, j) > 0) root(i, j) = rest / root(j, j);
+      if (j == i && rest > tolerance * scales[i]) root(i, i) = std::sqrt(rest);
+    }
+  }
+  return root;
 }
 
 EigenSystem symmetric_eigen(const Matrix& a) {

@@ -30,6 +30,8 @@ class Matrix {
 
   /// The square block on the diagonal that starts at (first, first).
   [[nodiscard]] Matrix block(std::size_t first, std::size_t size) const;
+  /// With zero columns added, to make `columns`.
+  [[nodiscard]] Matrix padded(std::size_t columns) const;
   /// Adds scale × a b'.
   void add_outer(double scale, std::span<const double> a, std::span<const double> b);
 
@@ -48,6 +50,10 @@ Matrix block_diagonal(const Matrix& a, const Matrix& b);
 Matrix inverse(const Matrix& a);
 /// The lower factor, or nothing if `a` is not positive definite.
 std::optional<Matrix> cholesky(const Matrix& a);
+
+/// The same for a matrix that may be singular. A column whose pivot is under `tolerance` times `scales[j]`
+/// becomes zero.
+Matrix semidefinite_cholesky(const Matrix& a, const Vector& scales, double tolerance);
 
 struct EigenSystem {
   Vector values;   // ascending

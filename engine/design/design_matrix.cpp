@@ -191,6 +191,10 @@ void DesignMatrix::add_term(std::size_t index, bool& needs_baseline) {
   columns_.insert(columns_.end(), columns.begin(), columns.end());
 }
 
+bool DesignMatrix::is_indicator(std::size_t column) const {
+  return std::ranges::all_of(columns_[column], [](const Part& part) { return part.category >= 0; });
+}
+
 void DesignMatrix::read_coded(const Variable& variable, const std::vector<std::uint32_t>& matches,
                               std::size_t batch, std::span<double> out) const {
   std::array<std::uint32_t, kBatchRows> codes{};

@@ -51,6 +51,8 @@ class DesignMatrix {
 
   /// R's names for the columns of X, aliased ones included.
   [[nodiscard]] const Names& names() const { return names_; }
+  /// Whether a column is a product of categories alone, and so 0 or 1. The intercept is one.
+  [[nodiscard]] bool is_indicator(std::size_t column) const;
   /// A batch holds the columns of X and then these two. The response is a number or a category's index.
   [[nodiscard]] std::size_t response_column() const { return names_.size(); }
   [[nodiscard]] std::size_t offset_column() const { return names_.size() + 1; }

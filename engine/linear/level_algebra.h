@@ -9,6 +9,9 @@ namespace crosshatch {
 /// out.
 Matrix marginal_gram(const Store& store, std::size_t factor, double ratio);
 
+/// Each factor's variance over the residual variance, from its one-way analysis of variance.
+Vector rough_ratios(const Store& store);
+
 /// Each level's sum of y − x'b.
 Vector level_residuals(const Store& store, std::size_t factor, const Vector& coefficients);
 

@@ -16,22 +16,20 @@ std::vector<Lanes> times(double sign, const Matrix& matrix, const std::vector<La
   return result;
 }
 
-}  // namespace
-
-Lanes inner_product(std::span<const Lanes> a, std::span<const Lanes> b) {
-  Lanes sum;
-  for (std::size_t i = 0; i < a.size(); ++i) sum += a[i] * b[i];
-  return sum;
-}
-
 Lanes inner_product(const LevelValues& a, const LevelValues& b) {
   Lanes sum;
-  for (std::size_t k = 0; k < a.size(); ++k) sum += inner_product(a[k], b[k]);
+  for (std::size_t k = 0; k < a.size(); ++k) sum += kernels::dot(a[k], b[k]);
   return sum;
 }
 
-MixedEquations::MixedEquations(const Store& store, Vector ratios)
+}  // namespace
+
+MixedEquations::MixedEquations(const Store& store, Vector ratios, const ReducedSystem* system)
     : store_(store), gram_inverse_(inverse(store.gram)) {
+  if (system != nullptr) {
+    factored_.emplace(store, *system, std::vector<Lanes>(ratios.begin(), ratios.end()));
+    return;
+  }
   for (std::size_t k = 0; k < ratios.size(); ++k) {
     diagonals_.emplace_back();
     weights_.emplace_back();
@@ -79,7 +77,7 @@ void MixedEquations::precondition(const LevelValues& r, LevelValues& out) const 
 }
 
 LevelValues MixedEquations::solve(LevelValues right, double tolerance) const {
-  constexpr int kMostIterations = 5000;
+  if (factored_) return factored_->solve(std::move(right));
   WholeTeam team;
   LevelValues& residual = right;
   LevelValues solution = store_.zero_level_values();
@@ -89,9 +87,10 @@ LevelValues MixedEquations::solve(LevelValues right, double tolerance) const {
   Lanes size = inner_product(residual, direction);
   const Lanes goal = tolerance * size;
   const auto active = [&](std::size_t lane) { return size[lane] > goal[lane]; };
-  for (int iteration = 0; iteration < kMostIterations; ++iteration) {
+  int iteration = 0;
+  for (; iteration < kMostIterations; ++iteration) {
     const Lanes any = by_lane([&](std::size_t lane) { return active(lane) ? 1 : 0; });
-    if (*std::max_element(any.value.begin(), any.value.end()) == 0) return solution;
+    if (*std::max_element(any.value.begin(), any.value.end()) == 0) break;
     multiply(direction, work, team);
     const Lanes curvature = inner_product(direction, work);
     const Lanes step =
@@ -112,7 +111,9 @@ LevelValues MixedEquations::solve(LevelValues right, double tolerance) const {
         direction[k][i] = work[k][i] + memory * direction[k][i];
     }
   }
-  all_converged_ = false;
+  for (int most = most_iterations_;
+       most < iteration && !most_iterations_.compare_exchange_weak(most, iteration);) {
+  }
   return solution;
 }
 

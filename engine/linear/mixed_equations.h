@@ -1,11 +1,13 @@
 // The mixed model equations with b eliminated: A u = r, where A = Z'(I − W(W'W)⁻¹W')Z + diag(1/ρ).
 // They are solved by conjugate gradients, eight right-hand sides at a time, with the pattern pass as the
-// product. The preconditioner is each factor's own block of A, inverted by Woodbury's identity.
+// product. The preconditioner is each factor's own block of A, inverted by Woodbury's identity. Where that
+// would take many iterations and a sparse Cholesky factor is cheap, the factor is used instead.
 #pragma once
 
 #include <atomic>
 
 #include "engine/base/parallel.h"
+#include "engine/linear/factored_system.h"
 #include "engine/store/store.h"
 
 namespace crosshatch {
@@ -13,18 +15,22 @@ namespace crosshatch {
 class MixedEquations {
  public:
   /// `ratios` has each factor's variance over the residual variance.
-  MixedEquations(const Store& store, Vector ratios);
+  MixedEquations(const Store& store, Vector ratios, const ReducedSystem* system = nullptr);
 
   /// Stops when r'A⁻¹r has a relative error of about `tolerance` in every lane. Safe to call from many
   /// threads.
   [[nodiscard]] LevelValues solve(LevelValues right, double tolerance) const;
-  [[nodiscard]] bool all_converged() const { return all_converged_; }
+  /// Of conjugate gradients, in the longest solution so far.
+  [[nodiscard]] int most_iterations() const { return most_iterations_; }
+  [[nodiscard]] bool all_converged() const { return most_iterations_ < kMostIterations; }
 
   /// W'Z u, padded to the store's stride.
   [[nodiscard]] std::vector<Lanes> covariate_products(const LevelValues& u) const;
   [[nodiscard]] const Matrix& gram_inverse() const { return gram_inverse_; }
 
  private:
+  static constexpr int kMostIterations = 5000;
+
   void multiply(const LevelValues& u, LevelValues& out, Team& team) const;
   void precondition(const LevelValues& r, LevelValues& out) const;
 
@@ -33,10 +39,8 @@ class MixedEquations {
   std::vector<Vector> diagonals_;       // n_i + 1/ρ
   std::vector<Vector> weights_;         // their reciprocals
   std::vector<Matrix> block_inverses_;  // of each factor's marginal Gram matrix
-  mutable std::atomic<bool> all_converged_ = true;
+  std::optional<FactoredSystem> factored_;
+  mutable std::atomic<int> most_iterations_ = 0;
 };
-
-Lanes inner_product(std::span<const Lanes> a, std::span<const Lanes> b);
-Lanes inner_product(const LevelValues& a, const LevelValues& b);
 
 }  // namespace crosshatch

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/linear/level_algebra.h"
 #include "engine/linear/restricted_likelihood.h"
 #include "kernels/dense.h"
 
@@ -45,7 +46,7 @@ Expansion expand(const RestrictedLikelihood::Terms& terms, double degrees_of_fre
 PosteriorMode find_posterior_mode(const Store& store, const std::vector<VariancePrior>& priors) {
   constexpr int kMostSteps = 100;
   RestrictedLikelihood likelihood(store);
-  Vector ratios = likelihood.starting_ratios();
+  Vector ratios = rough_ratios(store);
   const double residual_variance = 1 / std::accumulate(ratios.begin(), ratios.end(), 1.0);
   Vector eta;
   for (const double ratio : ratios) eta.push_back(std::log(ratio * residual_variance));

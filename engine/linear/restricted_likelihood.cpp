@@ -25,22 +25,6 @@ RestrictedLikelihood::RestrictedLikelihood(const Store& store) : store_(store) {
   }
 }
 
-Vector RestrictedLikelihood::starting_ratios() const {
-  const double n = store_.observations();
-  Vector ratios;
-  double rest = 1;
-  for (const Factor& factor : store_.factors) {
-    double between = 0;
-    for (std::size_t i = 0; i < factor.levels(); ++i)
-      between += std::pow(factor.response_sums[i], 2) / static_cast<double>(factor.counts[i]);
-    const auto levels = static_cast<double>(factor.levels());
-    ratios.push_back(std::max((between - levels) / (n - levels), 0.05 * levels / n));
-    rest -= ratios.back();
-  }
-  for (double& ratio : ratios) ratio /= std::max(rest, 0.02);
-  return ratios;
-}
-
 /// z'A⁻¹z for eight vectors z within one factor: unit vectors if there are enough packs, otherwise random
 /// signs.
 Lanes RestrictedLikelihood::probe(const MixedEquations& equations, std::size_t factor, std::size_t pack,
@@ -58,7 +42,7 @@ Lanes RestrictedLikelihood::probe(const MixedEquations& equations, std::size_t f
   }
   // For a small ratio the trace is a small difference of large terms, so those need more digits.
   const double tolerance = 1e-8 * std::min(1.0, ratio * mean_count(factor));
-  return inner_product(z[factor], equations.solve(z, tolerance)[factor]);
+  return kernels::dot(z[factor], equations.solve(z, tolerance)[factor]);
 }
 
 void RestrictedLikelihood::fit_effects(const MixedEquations& equations, const Vector& ratios,
@@ -71,8 +55,10 @@ void RestrictedLikelihood::fit_effects(const MixedEquations& equations, const Ve
     right.emplace_back(sums.begin(), sums.end());
   }
   const LevelValues effects = equations.solve(right, kTightTolerance);
-  terms.residual_squares = store_.response_squares - kernels::dot(least_squares, store_.response_products) -
-                           inner_product(right, effects)[0];
+  double explained_squares = 0;
+  for (std::size_t k = 0; k < factors; ++k) explained_squares += kernels::dot(right[k], effects[k])[0];
+  terms.residual_squares =
+      store_.response_squares - kernels::dot(least_squares, store_.response_products) - explained_squares;
   const std::vector<Lanes> explained = equations.covariate_products(effects);
   Vector products = store_.response_products;
   for (std::size_t j = 0; j < products.size(); ++j) products[j] -= explained[j][0];
@@ -81,7 +67,7 @@ void RestrictedLikelihood::fit_effects(const MixedEquations& equations, const Ve
   // a_k = u_k / ρ_k. Each lane solves for one factor's effects alone.
   terms.information = Matrix(factors, factors);
   for (std::size_t k = 0; k < factors; ++k)
-    terms.effect_squares.push_back(inner_product(effects[k], effects[k])[0] / (ratios[k] * ratios[k]));
+    terms.effect_squares.push_back(kernels::dot(effects[k], effects[k])[0] / (ratios[k] * ratios[k]));
   for (std::size_t first = 0; first < factors; first += kLanes) {
     const std::size_t end = std::min(factors, first + kLanes);
     right = store_.zero_level_values();
@@ -90,7 +76,7 @@ void RestrictedLikelihood::fit_effects(const MixedEquations& equations, const Ve
     }
     const LevelValues solved = equations.solve(right, kTightTolerance);
     for (std::size_t l = 0; l < factors; ++l) {
-      const Lanes forms = inner_product(effects[l], solved[l]);
+      const Lanes forms = kernels::dot(effects[l], solved[l]);
       for (std::size_t k = first; k < end; ++k) {
         terms.information(k, l) = (k == l ? terms.effect_squares[k] / ratios[k] : 0) -
                                   forms[k - first] / std::pow(ratios[k] * ratios[l], 2);
@@ -99,8 +85,17 @@ void RestrictedLikelihood::fit_effects(const MixedEquations& equations, const Ve
   }
 }
 
-RestrictedLikelihood::Terms RestrictedLikelihood::at(const Vector& ratios) const {
-  const MixedEquations equations(store_, ratios);
+void RestrictedLikelihood::consider_factorising(int iterations, std::size_t solutions) {
+  constexpr int kFewIterations = 40;
+  if (system_ || iterations < std::max(kFewIterations, 2 * iterations_tried_)) return;
+  iterations_tried_ = iterations;
+  double nanoseconds = 0;
+  for (const Factor& factor : store_.factors) nanoseconds += factor.pass_nanoseconds;
+  system_ = reduce_system(store_, nanoseconds * iterations * static_cast<double>(solutions) / 2);
+}
+
+RestrictedLikelihood::Terms RestrictedLikelihood::at(const Vector& ratios) {
+  const MixedEquations equations(store_, ratios, system_.get());
   std::vector<std::pair<std::size_t, std::size_t>> probes;  // factor and pack
   for (std::size_t k = 0; k < packs_.size(); ++k) {
     for (std::size_t pack = 0; pack < packs_[k]; ++pack) probes.emplace_back(k, pack);
@@ -126,18 +121,19 @@ RestrictedLikelihood::Terms RestrictedLikelihood::at(const Vector& ratios) const
     terms.trace_errors.push_back(error / (ratios[k] * ratios[k]));
   }
   terms.converged = equations.all_converged();
+  consider_factorising(equations.most_iterations(), probes.size() + 2);
   return terms;
 }
 
 bool RestrictedLikelihood::refine(const Terms& terms) {
-  constexpr double kToleratedError = 0.015;  // in standard errors of the ratio
   const double residual_variance = terms.residual_squares / degrees_of_freedom();
   bool refined = false;
   for (std::size_t k = 0; k < packs_.size(); ++k) {
     const double error = terms.trace_errors[k] / std::sqrt(2 * terms.information(k, k) / residual_variance);
-    if (!(error > kToleratedError) || packs_[k] >= kMostPacks) continue;
-    const double wanted =
-        std::ceil(1.2 * static_cast<double>(packs_[k]) * std::pow(error / kToleratedError, 2));
+    // In standard errors of the ratio. Where the exact trace is within reach, little error is worth keeping.
+    const double tolerated = packs_for(store_.factors[k].levels()) <= kMostPacks ? 0.003 : 0.015;
+    if (!(error > tolerated) || packs_[k] >= kMostPacks) continue;
+    const double wanted = std::ceil(1.2 * static_cast<double>(packs_[k]) * std::pow(error / tolerated, 2));
     packs_[k] = std::min(static_cast<std::size_t>(std::min<double>(wanted, kMostPacks)),
                          packs_for(store_.factors[k].levels()));
     refined = true;
@@ -146,7 +142,7 @@ bool RestrictedLikelihood::refine(const Terms& terms) {
 }
 
 Matrix RestrictedLikelihood::coefficient_covariance(const Vector& ratios) const {
-  const MixedEquations equations(store_, ratios);
+  const MixedEquations equations(store_, ratios, system_.get());
   const std::size_t p = store_.coefficients;
   Matrix middle(p, p);  // W'Z A⁻¹ Z'W
   parallel_for(packs_for(p), [&](std::size_t pack) {

@@ -24,9 +24,7 @@ class RestrictedLikelihood {
 
   explicit RestrictedLikelihood(const Store& store);
 
-  /// Ratios from each factor's one-way analysis of variance.
-  [[nodiscard]] Vector starting_ratios() const;
-  [[nodiscard]] Terms at(const Vector& ratios) const;
+  [[nodiscard]] Terms at(const Vector& ratios);
   /// Adds random signs wherever their error is more than a small part of a standard error. False if none were
   /// added.
   bool refine(const Terms& terms);
@@ -46,9 +44,12 @@ class RestrictedLikelihood {
   }
   [[nodiscard]] Lanes probe(const MixedEquations& equations, std::size_t factor, std::size_t pack,
                             double ratio) const;
+  void consider_factorising(int iterations, std::size_t solutions);
   void fit_effects(const MixedEquations& equations, const Vector& ratios, Terms& terms) const;
 
   const Store& store_;
+  std::shared_ptr<const ReducedSystem> system_;
+  int iterations_tried_ = 0;        // the count at which a Cholesky factor was last found too dear
   std::vector<std::size_t> packs_;  // of eight probes, by factor
 };
 

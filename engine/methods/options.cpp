@@ -25,6 +25,11 @@ void validate(const MethodOptions& options) {
              value);
     }
   }
+  if (const Names kinds{"auto", "plain", "direct", "accelerated"};
+      !options.scan.empty() && !find_name(kinds, options.scan))
+    refuse("⟦scan⟧ cannot be {}. {}", in_quotes(options.scan), suggest(options.scan, kinds));
+  if (options.draws && options.max_draws && *options.draws > *options.max_draws)
+    refuse("⟦draws⟧ cannot be more than ⟦max_draws⟧.");
   if (options.step_change.has_value() == options.step_size_after.empty() ||
       (options.step_change && options.step_size.empty())) {
     refuse("a change of step sizes needs all of ⟦step_size⟧, ⟦step_change⟧ and ⟦step_size_after⟧.");

@@ -16,8 +16,10 @@ using Count = std::optional<std::uint32_t>;
 
 struct MethodOptions {
   Count chains, warmup, draws, thin;
+  Count target_ess, max_draws, max_warmup;
   Count batch_rows, batch_cols, inner_sweeps, inner_warmup, step_change;
   std::string step_size, step_size_after, init;  // in the notation of `parameter_values`
+  std::string scan;
 
   bool operator==(const MethodOptions&) const = default;
 };
@@ -37,8 +39,15 @@ inline constexpr std::array kCountOptions{
                 "Chains (default 8 or 16; 4 for subset methods)"},
     CountOption{"warmup", &MethodOptions::warmup, 0, kMaxIterations, false,
                 "Iterations before the first kept draw"},
-    CountOption{"draws", &MethodOptions::draws, 1, kMaxIterations, false, "Draws kept for each chain"},
+    CountOption{"draws", &MethodOptions::draws, 1, kMaxIterations, false,
+                "Draws kept for each chain. This fixes the length, unless there is a target too"},
     CountOption{"thin", &MethodOptions::thin, 1, kMaxIterations, false, "Iterations for each kept draw"},
+    CountOption{"target_ess", &MethodOptions::target_ess, 1, kMaxIterations, false,
+                "Sample until converged, with this bulk ESS (default 1,000 for collapsed)"},
+    CountOption{"max_draws", &MethodOptions::max_draws, 1, kMaxIterations, false,
+                "Draws for each chain at which that gives up"},
+    CountOption{"max_warmup", &MethodOptions::max_warmup, 0, kMaxIterations, false,
+                "How far warm-up may lengthen itself (default: not at all with ⟦warmup⟧)"},
     CountOption{"batch_rows", &MethodOptions::batch_rows, 2, INT32_MAX, true,
                 "Rows in a subset (default 200)"},
     CountOption{"batch_cols", &MethodOptions::batch_cols, 2, INT32_MAX, true,
@@ -54,6 +63,7 @@ struct TextOption {
   std::string_view key;
   std::string MethodOptions::* member;
   std::string_view help;
+  bool subsets_only = true;
 };
 inline constexpr std::array kTextOptions{
     TextOption{
@@ -62,7 +72,9 @@ inline constexpr std::array kTextOptions{
     TextOption{"step_size_after", &MethodOptions::step_size_after,
                "Step sizes from iteration ⟦step_change⟧ on"},
     TextOption{"init", &MethodOptions::init,
-               "Starting values, written as for ⟦step_size⟧ (default: moments)"}};
+               "Starting values, written as for ⟦step_size⟧ (default: moments)"},
+    TextOption{"scan", &MethodOptions::scan,
+               "How collapsed draws the effects: auto (default), plain, direct or accelerated", false}};
 
 /// `base`, with every setting that `overrides` has.
 MethodOptions overridden(MethodOptions base, const MethodOptions& overrides);

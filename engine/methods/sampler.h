@@ -42,8 +42,10 @@ class Chains {
 
 /// A method set up for one data set.
 struct Sampler {
-  RunLength length;
-  MethodOptions settings;  // its other settings, with the defaults filled in
+  RunLength length;          // with a target, that of the first stage
+  Count default_target_ess;  // if the user gives neither a target nor the draws
+  std::string kind;          // of its step, if it has several
+  MethodOptions settings;    // its other settings, with the defaults filled in
   std::size_t chains_in_task = 1;
   double step_nanoseconds = 0;  // roughly, to weigh progress
   double task_bytes = 0;

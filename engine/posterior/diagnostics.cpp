@@ -105,6 +105,48 @@ double quantile_ess(Matrix halves, double quantile) {
   return ess_of(std::move(halves));
 }
 
+/// Whether the chains begin on one side of the distribution together, or one begins far outside it. R-hat
+/// misses a few such draws, but they can double an SD.
+bool is_settling(const Matrix& halves, const Matrix& scores) {
+  constexpr double kMostStandardErrors = 5;
+  Vector firsts;
+  double score = 0;
+  double low = HUGE_VAL;
+  double high = -HUGE_VAL;
+  for (std::size_t half = 0; half < halves.rows(); half += 2) {
+    firsts.push_back(halves(half, 0));
+    score += scores(half, 0);
+    low = std::min(low, std::ranges::min(halves.row(half + 1)));
+    high = std::max(high, std::ranges::max(halves.row(half + 1)));
+  }
+  if (score * score > kMostStandardErrors * kMostStandardErrors * static_cast<double>(firsts.size()))
+    return true;
+  const auto [least, most] = std::ranges::minmax(firsts);
+  // A variance has a long tail, but its logarithm has not.
+  const auto scale = [positive = std::min(low, least) > 0](double value) {
+    return positive ? std::log(value) : value;
+  };
+  return std::max(scale(low) - scale(least), scale(most) - scale(high)) > (scale(high) - scale(low)) / 2;
+}
+
+/// Whether the chains' second halves each mix well, and fall into groups that never meet.
+bool is_separated(const Matrix& scores) {
+  constexpr double kLeastEssOfChain = 15;
+  std::vector<std::pair<double, double>> ranges;
+  for (std::size_t half = 1; half < scores.rows(); half += 2) {
+    const std::span<const double> row = scores.row(half);
+    if (!(ess_of(split_chains(Vector(row.begin(), row.end()), 1)) >= kLeastEssOfChain)) return false;
+    ranges.emplace_back(std::ranges::min(row), std::ranges::max(row));
+  }
+  std::ranges::sort(ranges);
+  double reach = ranges.front().second;
+  for (const auto& [low, high] : ranges) {
+    if (low > reach) return true;
+    reach = std::max(reach, high);
+  }
+  return false;
+}
+
 double either_or_none(double a, double b, double chosen) {
   return std::isnan(a) || std::isnan(b) ? kNone : chosen;
 }
@@ -127,7 +169,9 @@ Diagnostics diagnose(const Vector& draws, std::size_t chains, const Distribution
   return {.rhat = either_or_none(bulk, tails, std::max(bulk, tails)),
           .ess_bulk = ess_of(scores),
           .ess_tail = either_or_none(low, high, std::min(low, high)),
-          .mcse_mean = pooled.sd() / std::sqrt(ess_of(halves))};
+          .mcse_mean = pooled.sd() / std::sqrt(ess_of(halves)),
+          .settling = is_settling(halves, scores),
+          .separated = bulk > 1.05 && is_separated(scores)};
 }
 
 }  // namespace crosshatch

@@ -11,6 +11,8 @@ struct Diagnostics {
   double ess_bulk;
   double ess_tail;
   double mcse_mean;
+  bool settling = false;   // the first draws are unlike the rest, so warm-up was too short
+  bool separated = false;  // each chain mixes well, but in one of several modes
 };
 
 /// `draws` lists chain after chain, and `pooled` is their distribution.

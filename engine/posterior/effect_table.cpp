@@ -21,7 +21,8 @@ std::vector<std::pair<std::string, Vector>> figures_of(const FactorEffects& fact
           {"mean", factor.means},
           {"sd", factor.sds},
           {"lower", lower},
-          {"upper", upper}};
+          {"upper", upper},
+          {"rhat", factor.rhats}};
 }
 
 /// Whole-number IDs come first, in numeric order.

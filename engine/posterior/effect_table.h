@@ -15,7 +15,7 @@ struct EffectSelection {
   std::optional<std::uint32_t> top;  // of each grouping factor
 };
 
-/// The columns group, level, count, mean, sd, lower and upper.
+/// The columns group, level, count, mean, sd, lower, upper and rhat.
 Frame effect_table(const Posterior& posterior, const EffectSelection& selection, double level);
 
 }  // namespace crosshatch

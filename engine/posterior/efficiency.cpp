@@ -62,6 +62,7 @@ void add_to_mean(const std::vector<EfficiencyCurve>& curves, double count,
                  std::vector<EfficiencyCurve>& mean) {
   if (mean.empty()) mean = curves;
   for (std::size_t m = 0; m < curves.size(); ++m) {
+    blend(curves[m].draws, count, mean[m].draws);  // runs with a target differ in length
     blend(curves[m].cpu_seconds, count, mean[m].cpu_seconds);
     for (std::size_t j = 0; j < curves[m].distances.size(); ++j)
       blend(curves[m].distances[j], count, mean[m].distances[j]);

@@ -18,6 +18,7 @@ struct FactorEffects {
   std::vector<std::uint64_t> counts;
   Vector means;
   Vector sds;
+  Vector rhats;  // NaN for a single chain, and in the first file format
 };
 
 struct Effects {
@@ -50,6 +51,17 @@ class Draws {
   [[nodiscard]] virtual std::uint64_t chains_together() const = 0;
 };
 
+/// What a run knows of its convergence, beyond what its parameters' draws show.
+struct Convergence {
+  std::uint32_t target_ess = 0;  // 0 for a fixed length
+  std::uint32_t max_draws = 0;
+  std::string scan;               // which kind collapsed used
+  std::uint64_t slow_levels = 0;  // on whose effects the chains disagree by more than chance
+  Names slowest_levels;           // a few of those, the worst first
+  double slowest_level_rhat = 0;
+  bool lacks_intercept = false;
+};
+
 struct Posterior {
   std::shared_ptr<const Model> model;
   DataSummary data;
@@ -62,6 +74,7 @@ struct Posterior {
   /// A sampler has these,
   RunLength length;
   std::shared_ptr<const Draws> draws;
+  Convergence convergence;
   /// and a point estimator these.
   Vector estimates;
   Vector standard_errors;

@@ -5,7 +5,6 @@
 
 #include "engine/base/errors.h"
 #include "engine/base/parallel.h"
-#include "engine/posterior/diagnostics.h"
 
 namespace crosshatch {
 namespace {
@@ -45,11 +44,7 @@ Samples describe(const Runs& runs, std::size_t parameter, ParameterSummary& out)
   for (const Posterior* run : runs) {
     const Vector series = run->series(parameter);
     add_run(series, run->length.chains, draws);
-    const Diagnostics diagnostics = diagnose(series, run->length.chains, draws.runs.back());
-    out[kRhat] = std::fmax(out[kRhat], diagnostics.rhat);
-    out[kEssBulk] = std::fmin(out[kEssBulk], diagnostics.ess_bulk);
-    out[kEssTail] = std::fmin(out[kEssTail], diagnostics.ess_tail);
-    out[kMcseMean] = std::fmax(out[kMcseMean], diagnostics.mcse_mean);
+    out.add(diagnose(series, run->length.chains, draws.runs.back()));
   }
   out.distribution = barycenter_of(draws.runs);
   out[kMean] = out.distribution.mean();
@@ -106,6 +101,15 @@ void ParameterSummary::set_quantiles(const Distribution& from) {
   figures[kLower] = from.quantile(0.025);
   figures[kMedian] = from.quantile(0.5);
   figures[kUpper] = from.quantile(0.975);
+}
+
+void ParameterSummary::add(const Diagnostics& diagnostics) {
+  figures[kRhat] = std::fmax(figures[kRhat], diagnostics.rhat);
+  figures[kEssBulk] = std::fmin(figures[kEssBulk], diagnostics.ess_bulk);
+  figures[kEssTail] = std::fmin(figures[kEssTail], diagnostics.ess_tail);
+  figures[kMcseMean] = std::fmax(figures[kMcseMean], diagnostics.mcse_mean);
+  settling = settling || diagnostics.settling;
+  separated = separated || diagnostics.separated;
 }
 
 const MethodSummary* Summary::find(std::string_view method) const {
@@ -166,6 +170,10 @@ Summary summarise(const std::vector<Posterior>& results, const SummaryOptions& o
           {.method = result.method, .has_draws = result.has_draws(), .length = result.length});
       for (const std::string& name : summary.layout.names()) summary.methods[m].parameters.emplace_back(name);
     }
+    Convergence& convergence = summary.methods[m].convergence;
+    const std::uint32_t least_target = methods[m].empty() ? UINT32_MAX : convergence.target_ess;
+    if (result.convergence.slow_levels >= convergence.slow_levels) convergence = result.convergence;
+    convergence.target_ess = std::min(least_target, result.convergence.target_ess);
     methods[m].push_back(&result);
     summary.methods[m].runs = methods[m].size();
     summary.methods[m].seconds += result.seconds;
@@ -181,41 +189,6 @@ Summary summarise(const std::vector<Posterior>& results, const SummaryOptions& o
   parallel_for(summary.layout.size(),
                [&](std::size_t j) { summarise_parameter(methods, j, options, summary); });
   return summary;
-}
-
-std::pair<double, double> worst_diagnostics(const MethodSummary& method) {
-  double rhat = std::nan("");
-  double ess = std::nan("");
-  for (const ParameterSummary& parameter : method.parameters) {
-    rhat = std::fmax(rhat, parameter[kRhat]);
-    ess = std::fmin(ess, parameter[kEssBulk]);
-  }
-  return {rhat, ess};
-}
-
-Names unconverged(const MethodSummary& method) {
-  Names names;
-  for (const ParameterSummary& parameter : method.parameters) {
-    if (method.has_draws && !(parameter[kRhat] <= kLargestRhat && parameter[kEssBulk] >= kLeastEss))
-      names.push_back(parameter.name);
-  }
-  return names;
-}
-
-void warn_of_convergence(Summary& summary) {
-  for (const MethodSummary& method : summary.methods) {
-    const Names names = unconverged(method);
-    if (names.empty()) continue;
-    const auto [rhat, ess] = worst_diagnostics(method);
-    const std::string evidence =
-        std::isnan(rhat + ess)
-            ? "there are too few draws to compute R-hat and ESS"
-            : fmt::format("R-hat reaches {:.3f} and bulk ESS falls to {:.0f}, against limits of {} and {}",
-                          rhat, ess, kLargestRhat, kLeastEss);
-    summary.warnings.push_back(fmt::format("{} has not converged for {}: {}. Use more ⟦draws⟧{}.",
-                                           method.method, join_some(names, 4), evidence,
-                                           method.method == "collapsed" ? "" : ", or collapsed"));
-  }
 }
 
 void warn_of_distance(Summary& summary) {

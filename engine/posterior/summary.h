@@ -6,14 +6,12 @@
 #include <optional>
 
 #include "crosshatch/frame.h"
+#include "engine/posterior/diagnostics.h"
 #include "engine/posterior/distribution.h"
 #include "engine/posterior/figures.h"
 #include "engine/posterior/posterior.h"
 
 namespace crosshatch {
-
-inline constexpr double kLargestRhat = 1.01;
-inline constexpr double kLeastEss = 400;
 
 /// A figure that does not apply is NaN.
 struct ParameterSummary {
@@ -23,9 +21,13 @@ struct ParameterSummary {
   double& operator[](Figure figure) { return figures[figure]; }
   double operator[](Figure figure) const { return figures[figure]; }
   void set_quantiles(const Distribution& from);
+  /// Keeps the worse of each diagnostic.
+  void add(const Diagnostics& diagnostics);
 
   std::string name;
   std::array<double, kFigureCount> figures{};
+  bool settling = false;
+  bool separated = false;
   Distribution
       distribution;  // the pooled draws, or their barycenter across runs or replications, if asked for
 };
@@ -33,7 +35,8 @@ struct ParameterSummary {
 struct MethodSummary {
   std::string method;
   bool has_draws = true;
-  RunLength length;
+  RunLength length;  // in a sweep, of the longest replication
+  Convergence convergence;
   double seconds = 0;
   double cpu_seconds = 0;
   std::size_t runs = 1;
@@ -75,14 +78,7 @@ struct SummaryOptions {
 /// parameters.
 Summary summarise(const std::vector<Posterior>& results, const SummaryOptions& options = {});
 
-/// A method's largest R-hat and smallest bulk ESS.
-std::pair<double, double> worst_diagnostics(const MethodSummary& method);
-
-/// The parameters of a method whose R-hat or effective sample size says that it has not converged.
-Names unconverged(const MethodSummary& method);
-
-/// Adds warnings for chains that have not converged, and for methods that are far from the reference.
-void warn_of_convergence(Summary& summary);
+/// Adds warnings for methods that are far from the reference.
 void warn_of_distance(Summary& summary);
 
 }  // namespace crosshatch

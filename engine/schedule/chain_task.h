@@ -12,9 +12,11 @@ class ChainTask {
   /// `share` is this task's part of the whole run.
   ChainTask(const Job& job, ChainBundle& bundle, std::uint32_t effect_draws, Monitor& monitor, double share);
 
-  /// Returns early if `abandoned` becomes true. Throws Cancelled, after a checkpoint, if the monitor
-  /// cancels.
-  void run(SpareTeam& team, const std::function<bool()>& abandoned);
+  /// The length that the last checkpoint was on its way to, or else the first stage's.
+  [[nodiscard]] RunLength saved_length() const;
+  /// Goes on until the chains have this length. Returns early if `abandoned` becomes true. Throws Cancelled,
+  /// after a checkpoint, if the monitor cancels.
+  void run(const RunLength& length, SpareTeam& team, const std::function<bool()>& abandoned);
 
   /// Null if the chains have no effects of their own.
   [[nodiscard]] const EffectRecorder* recorder() const { return recorder_.get(); }
@@ -23,11 +25,13 @@ class ChainTask {
 
  private:
   struct Progress {
+    RunLength length;
     std::uint64_t iteration = 0;
     double seconds = 0;
     double cpu_seconds = 0;
   };
 
+  void start(SpareTeam& team);
   void archive(Archive& archive);
   void update_times(const SpareTeam& team);
   void record_if_kept(std::uint32_t iteration, SpareTeam& team);
@@ -46,8 +50,8 @@ class ChainTask {
   Progress progress_;
   Progress origin_;  // what to add to this process's clocks
   Stopwatch stopwatch_;
-  std::uint64_t reported_ = 0;
-  double last_checkpoint_ = 0;
+  double reported_ = 0;         // as a part of the length
+  double last_checkpoint_ = 0;  // in the task's seconds
   double checkpoint_interval_ = 1;
 };
 

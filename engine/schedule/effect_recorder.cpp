@@ -2,25 +2,35 @@
 
 #include <algorithm>
 #include <cmath>
-#include <deque>
 
 #include "engine/base/errors.h"
 #include "engine/methods/exact/conditional_effects.h"
 
 namespace crosshatch {
 
-EffectRecorder::EffectRecorder(const Store& store, const RunLength& length, std::uint32_t effect_draws,
+EffectRecorder::EffectRecorder(const Store& store, const RunLength& first, std::uint32_t effect_draws,
                                std::size_t chains)
     : store_(store),
+      first_(first),
       chains_(chains),
-      kept_(std::min(effect_draws, length.draws)),
-      draws_(length.draws),
-      visit_every_(std::max(1U, length.draws / std::max(100U, 2000 / length.chains))),
+      wanted_(effect_draws),
+      visit_every_(std::max(1U, first.draws / std::max(100U, 2000 / first.chains))),
       sums_(store.zero_level_values()),
       squares_(sums_) {}
 
-void EffectRecorder::record(std::uint32_t draw, const LevelValues& effects, Team& team,
-                            const std::function<void(std::size_t, std::span<const double>)>& log) {
+// Each stage logs what a run of its length would: evenly spread draws that end with its last.
+bool EffectRecorder::is_logged(std::uint32_t draw) const {
+  const std::uint64_t stage = stage_beyond(draw, first_);
+  const std::uint64_t count = std::min(wanted_, stage);
+  return (draw + 1) * count / stage > draw * count / stage;
+}
+
+void EffectRecorder::start_again() {
+  visits_ = 0;
+  sums_ = squares_ = store_.zero_level_values();
+}
+
+void EffectRecorder::record(std::uint32_t draw, const LevelValues& effects, Team& team, const Logger& log) {
   ++visits_;
   for (std::size_t k = 0; k < effects.size(); ++k) {
     const Factor& factor = store_.factors[k];
@@ -31,7 +41,8 @@ void EffectRecorder::record(std::uint32_t draw, const LevelValues& effects, Team
                                       &sums_[k][first], &squares_[k][first]);
                });
   }
-  if (!is_kept(draw)) return;
+  if (!is_logged(draw)) return;
+
   Vector values(store_.total_levels());
   for (std::size_t chain = 0; chain < chains_; ++chain) {
     double* out = values.data();
@@ -42,42 +53,67 @@ void EffectRecorder::record(std::uint32_t draw, const LevelValues& effects, Team
   }
 }
 
-Effects EffectRecorder::combine(const Dataset& data, const std::vector<const EffectRecorder*>& recorders) {
+EffectRecorder::Kept EffectRecorder::kept(std::uint32_t draws) const {
+  std::vector<std::uint32_t> logged;
+  for (std::uint32_t draw = 0; draw < draws; ++draw) {
+    if (is_logged(draw)) logged.push_back(draw);
+  }
+  const std::uint64_t count = std::min<std::uint64_t>(wanted_, logged.size());
+  Kept kept;
+  for (std::uint64_t j = 1, next = 0; j <= count; ++j, ++next) {
+    while (next + count - j + 1 < logged.size() && logged[next + 1] <= (j * draws - 1) / count) ++next;
+    kept.draws.push_back(logged[next]);
+    kept.ages.push_back(logged.size() - next);
+  }
+  return kept;
+}
+
+std::vector<FactorEffects> EffectRecorder::combine(const Dataset& data,
+                                                   const std::vector<const EffectRecorder*>& recorders) {
   const EffectRecorder& first = *recorders.front();
   const double unit = first.store_.conditioning.unit;
-  Effects summary;
-  for (std::uint64_t j = 1; j <= first.kept_; ++j)
-    summary.kept_draws.push_back(static_cast<std::uint32_t>((j * first.draws_ - 1) / first.kept_));
+  const double visits = first.visits_;
+  const double chains = first.first_.chains;
+  const double count = chains * visits;
+  std::vector<FactorEffects> factors;
   for (std::size_t k = 0; k < first.sums_.size(); ++k) {
-    FactorEffects& factor = summary.factors.emplace_back(
+    FactorEffects& factor = factors.emplace_back(
         FactorEffects{data.factor_name(k), data.level_labels[k], data.store.factors[k].counts});
     for (std::size_t level = 0; level < first.sums_[k].size(); ++level) {
-      double count = 0;
       double sum = 0;
       double squares = 0;
+      double squared_sums = 0;
       for (const EffectRecorder* recorder : recorders) {
         for (std::size_t chain = 0; chain < recorder->chains_; ++chain) {
-          count += recorder->visits_;
-          sum += recorder->sums_[k][level][chain];
+          const double own = recorder->sums_[k][level][chain];
+          sum += own;
+          squared_sums += own * own;
           squares += recorder->squares_[k][level][chain];
         }
       }
       factor.means.push_back(unit * sum / count);
       factor.sds.push_back(unit *
                            std::sqrt(std::max(0.0, squares - sum * sum / count) / std::max(1.0, count - 1)));
+      const double within = (squares - squared_sums / visits) / (count - chains);
+      const double of_means = (squared_sums - sum * sum / chains) / (visits * visits * (chains - 1));
+      const bool known = chains > 1 && visits > 1 && within > 0;
+      factor.rhats.push_back(known ? std::sqrt(1 - 1 / visits + std::max(0.0, of_means) / within)
+                                   : std::nan(""));
     }
   }
-  return summary;
+  return factors;
 }
 
-Effects draw_effects_afterwards(const Job& job, std::uint32_t effect_draws, std::vector<ChainBundle>& bundles,
-                                Team& team, const Monitor& monitor) {
+std::deque<EffectRecorder> draw_effects_afterwards(const Job& job, const RunLength& length,
+                                                   std::uint32_t effect_draws,
+                                                   std::vector<ChainBundle>& bundles, Team& team,
+                                                   const Monitor& monitor) {
   constexpr std::uint32_t kSettlingScans = 30;
   constexpr std::uint32_t kScansForEachDraw = 2;
   constexpr std::uint32_t kStage = 1U << 30U;  // beyond any that the chains themselves use
-  const RunLength& length = job.sampler.length;
+
   std::deque<EffectRecorder> recorders;
-  std::vector<const EffectRecorder*> finished;
+
   Vector record(kTimesInRecord + job.problem.data.layout.size());
   for (std::size_t first = 0; first < bundles.size(); first += kLanes) {
     const std::span<ChainBundle> chains =
@@ -100,9 +136,8 @@ Effects draw_effects_afterwards(const Job& job, std::uint32_t effect_draws, std:
         chains[lane].storage->effects().append(values);
       });
     }
-    finished.push_back(&recorder);
   }
-  return EffectRecorder::combine(job.problem.data, finished);
+  return recorders;
 }
 
 }  // namespace crosshatch

@@ -17,7 +17,8 @@ void check_memory(const Job& job, const Plan& plan) {
   const double moments =
       plan.keeps_effects() ? 2.0 * sizeof(Lanes) * static_cast<double>(job.problem.store.total_levels()) : 0;
   // A checkpoint copies a task's state, and the summary sorts one parameter's draws on each thread.
-  const double bytes = std::min(tasks, threads) * 1.5 * sampler.task_bytes +
+  const double live_tasks = job.target ? tasks : std::min(tasks, threads);
+  const double bytes = (live_tasks + 0.5 * std::min(tasks, threads)) * sampler.task_bytes +
                        std::ceil(length.chains / double{kLanes}) * moments +
                        threads * 80 * length.chains * static_cast<double>(length.draws);
   require_memory(
@@ -33,6 +34,7 @@ void set_up(Job& job, const Plan& plan) {
     job.estimate = method.estimate(job.problem.data);
   } else {
     job.sampler = method.prepare(job.problem);
+    job.target = target_of(job.sampler, job.problem.options);
     check_memory(job, plan);
   }
   job.setup_seconds = stopwatch.seconds();
@@ -82,8 +84,12 @@ void Fit::pin_settings(Plan& plan) const {
   for (const Job& job : jobs_) {
     if (job.estimate || job.failure) continue;
     const RunLength& length = job.sampler.length;
-    const MethodOptions chosen =
+    MethodOptions chosen =
         overridden(job.sampler.settings, {length.chains, length.warmup, length.draws, length.thin});
+    if (job.target) {
+      chosen.target_ess = job.target->ess;
+      chosen.max_warmup = job.target->max_warmup;
+    }
     for (MethodPlan& method : plan.methods) {
       if (method.name == job.method) method.options = overridden(chosen, method.options);
     }

@@ -5,6 +5,7 @@
 
 #include "engine/methods/methods.h"
 #include "engine/schedule/plan.h"
+#include "engine/schedule/target.h"
 
 namespace crosshatch {
 
@@ -13,6 +14,7 @@ struct Job {
   std::string method;
   Problem problem;
   Sampler sampler;
+  std::optional<Target> target;
   std::optional<Estimate> estimate;  // an estimator's whole work is its set-up
   double setup_seconds = 0;
   std::exception_ptr failure;  // an InputError or a MethodError

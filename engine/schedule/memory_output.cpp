@@ -12,6 +12,7 @@ class MemoryLog final : public Log {
   void append(std::span<const double> values) override {
     values_.insert(values_.end(), values.begin(), values.end());
   }
+  [[nodiscard]] std::uint64_t size() const override { return values_.size(); }
   void read(std::uint64_t first, std::span<double> out) const override {
     std::copy_n(&values_[first], out.size(), out.begin());
   }

@@ -16,6 +16,7 @@ class Log {
  public:
   virtual ~Log() = default;
   virtual void append(std::span<const double> values) = 0;
+  [[nodiscard]] virtual std::uint64_t size() const = 0;
   virtual void read(std::uint64_t first, std::span<double> out) const = 0;
 };
 

@@ -13,9 +13,21 @@ Names Plan::method_names() const {
   return names;
 }
 
+const MethodOptions& Plan::options_of(const std::string& method) const {
+  return std::ranges::find(methods, method, &MethodPlan::name)->options;
+}
+
 bool Plan::uses_subsets() const {
   return std::any_of(methods.begin(), methods.end(),
                      [](const MethodPlan& method) { return find_method(method.name).uses_subsets; });
+}
+
+bool falls_short(const Posterior& result, const Plan& plan) {
+  const MethodOptions& options = plan.options_of(result.method);
+  const Convergence& made_for = result.convergence;
+  return result.has_draws() && options.target_ess &&
+         (made_for.target_ess < *options.target_ess ||
+          (result.length.draws == made_for.max_draws && made_for.max_draws < options.max_draws));
 }
 
 void validate(const Plan& plan) {

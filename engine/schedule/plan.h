@@ -5,6 +5,7 @@
 
 #include "engine/methods/options.h"
 #include "engine/model/model.h"
+#include "engine/posterior/posterior.h"
 #include "engine/table/table.h"
 
 namespace crosshatch {
@@ -23,6 +24,7 @@ struct Plan {
   double memory_limit = kNoMemoryLimit;
 
   [[nodiscard]] Names method_names() const;
+  [[nodiscard]] const MethodOptions& options_of(const std::string& method) const;
   [[nodiscard]] bool uses_subsets() const;
   [[nodiscard]] bool keeps_effects() const { return effect_draws != 0; }
   /// By default, enough for 128 over all chains.
@@ -30,6 +32,9 @@ struct Plan {
     return effect_draws.value_or((127 + chains) / chains);
   }
 };
+
+/// Whether a result was made for a lower target than the plan now has, or gave up sooner than the plan would.
+bool falls_short(const Posterior& result, const Plan& plan);
 
 /// The checks that need no data. Throws InputError.
 void validate(const Plan& plan);

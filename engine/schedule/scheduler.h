@@ -2,10 +2,7 @@
 // draw.
 #pragma once
 
-#include <atomic>
-
-#include "engine/schedule/fit.h"
-#include "engine/schedule/output.h"
+#include "engine/schedule/running_job.h"
 
 namespace crosshatch {
 
@@ -13,7 +10,7 @@ class Scheduler {
  public:
   using MakeFit = std::function<Fit(const Plan& plan, std::uint32_t replication)>;
 
-  Scheduler(Output& output, Monitor& monitor) : output_(output), monitor_(monitor) {}
+  Scheduler(Output& output, Monitor& monitor) : workplace_{output, monitor} {}
 
   /// Runs the jobs of one data set, which are `share` of the whole run. A method's result is written as soon
   /// as its chains have finished. A MethodError is passed to the output, and the other methods go on.
@@ -28,16 +25,9 @@ class Scheduler {
   [[nodiscard]] Plan unsettled(Plan plan, std::uint32_t replication) const;
 
  private:
-  class RunningJob;
-
   void replicate(const Plan& plan, std::uint32_t replication, const MakeFit& make_fit, double share);
-  /// Calls `body`. If it throws, everything else stops soon after.
-  void guarded(const std::function<void()>& body);
 
-  Output& output_;
-  Monitor& monitor_;
-  std::atomic<std::size_t> busy_threads_ = 0;
-  std::atomic<bool> stopping_ = false;
+  Workplace workplace_;
 };
 
 }  // namespace crosshatch

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "engine/base/errors.h"
-#include "engine/base/parallel.h"
+#include "engine/store/reduction.h"
 #include "kernels/dense.h"
 
 namespace crosshatch {
@@ -14,76 +14,6 @@ using kernels::add_scaled;
 using kernels::dot;
 
 constexpr double kAliasTolerance = 1e-7;  // as in lme4
-
-/// Takes the offset off the response, and the shift off every column.
-void shift_batch(const DesignMatrix& matrix, const Family& family, const Vector& shift, DesignBatch& batch) {
-  const std::span<double> response = batch.column(matrix.response_column());
-  if (family.traits.has_categories) std::fill(response.begin(), response.end(), 0.0);
-  add_scaled(-1, batch.column(matrix.offset_column()), response);
-  for (std::size_t j = 0; j < shift.size(); ++j) {
-    for (double& value : batch.column(j)) value -= shift[j];
-  }
-}
-
-/// Updates the triangle R so that R'R grows by A'A, where `column(j)` is column j of A. Overwrites A.
-template <class Columns>
-void absorb(Matrix& triangle, const Columns& column) {
-  for (std::size_t j = 0; j < triangle.rows(); ++j) {
-    const double below = dot(column(j), column(j));
-    // What is left of an aliased column shrinks with every batch, until its square would underflow.
-    if (below < 1e-290) continue;
-    const double diagonal =
-        -std::copysign(std::sqrt(triangle(j, j) * triangle(j, j) + below), triangle(j, j));
-    const double head = triangle(j, j) - diagonal;
-    for (std::size_t k = j + 1; k < triangle.rows(); ++k) {
-      const double weight = (head * triangle(j, k) + dot(column(j), column(k))) / (head * diagonal);
-      triangle(j, k) += weight * head;
-      add_scaled(weight, column(j), column(k));
-    }
-    triangle(j, j) = diagonal;
-  }
-}
-
-struct Reduction {
-  Matrix triangle;  // R of [X̃ ỹ]
-  double response_sum = 0;
-  double response_squares = 0;
-  DesignBatch batch;
-};
-
-Reduction reduce(const Design& design, const DesignMatrix& matrix, const Vector& shift,
-                 double response_origin) {
-  constexpr std::size_t kBatchesInTask = 8;
-  const std::size_t size = matrix.response_column() + 1;
-  const std::size_t batches = design.table.batches();
-  const auto reduce_part = [&](std::size_t task, Reduction& part) {
-    part.triangle = Matrix(size, size);
-    part.response_sum = part.response_squares = 0;
-    for (std::size_t b = task * kBatchesInTask; b < std::min(batches, (task + 1) * kBatchesInTask); ++b) {
-      design.fill(matrix, b, part.batch);
-      shift_batch(matrix, *design.model.family, shift, part.batch);
-      for (std::size_t j = 0; j < size; ++j) {
-        if (std::isfinite(dot(part.batch.column(j), part.batch.column(j)))) continue;
-        refuse("{} has infinite values, or values too large to square.",
-               in_quotes(j + 1 < size ? matrix.names()[j] : design.model.formula.response.label()));
-      }
-      for (const double value : part.batch.column(size - 1)) {
-        part.response_sum += value - response_origin;
-        part.response_squares += (value - response_origin) * (value - response_origin);
-      }
-      absorb(part.triangle, [&](std::size_t j) { return part.batch.column(j); });
-    }
-  };
-  Reduction whole{.triangle = Matrix(size, size)};
-  map_in_order<Reduction>((batches + kBatchesInTask - 1) / kBatchesInTask, reduce_part,
-                          [&](std::size_t, Reduction& part) {
-                            Matrix columns = transpose(part.triangle);
-                            absorb(whole.triangle, [&](std::size_t j) { return columns.row(j); });
-                            whole.response_sum += part.response_sum;
-                            whole.response_squares += part.response_squares;
-                          });
-  return whole;
-}
 
 Vector first_used_row(const Design& design, const DesignMatrix& matrix) {
   DesignBatch batch;
@@ -150,7 +80,7 @@ Conditioning find_conditioning(const Design& design, const DesignMatrix& matrix)
       reduce(design, matrix, result.shift, first_row[response] - result.shift[response]);
 
   // R has the same angles as the data, so aliased columns can be found in it. Earlier columns win, as in R.
-  const Matrix columns = transpose(reduction.triangle);
+  const Matrix& columns = reduction.columns;
   std::vector<Vector> directions;
   std::vector<AliasedColumn> aliased;
   Matrix triangle(response, response);
@@ -198,7 +128,7 @@ Conditioning find_conditioning(const Design& design, const DesignMatrix& matrix)
   return result;
 }
 
-void Conditioning::to_working(const DesignMatrix& matrix, const Family& family, DesignBatch& batch) const {
+void Conditioning::shift_and_fit(const DesignMatrix& matrix, const Family& family, DesignBatch& batch) const {
   shift_batch(matrix, family, shift, batch);
   const std::size_t p = kept.size();
   for (std::size_t j = 0; j <= p; ++j) {
@@ -207,11 +137,21 @@ void Conditioning::to_working(const DesignMatrix& matrix, const Family& family, 
   }
   for (std::size_t j = 0; j < p; ++j) add_scaled(-least_squares[j], batch.column(j), batch.column(p));
   for (double& value : batch.column(p)) value *= 1 / unit;
+}
+
+void Conditioning::rotate(DesignBatch& batch) const {
   // The basis is upper triangular, so going backwards each column needs only columns not yet replaced.
-  for (std::size_t j = p; j-- > 0;) {
+  for (std::size_t j = kept.size(); j-- > 0;) {
     const double own = basis(j, j);
     for (double& value : batch.column(j)) value *= own;
     for (std::size_t k = 0; k < j; ++k) add_scaled(basis(k, j), batch.column(k), batch.column(j));
+  }
+}
+
+void Conditioning::rotate(std::span<double> row) const {
+  for (std::size_t k = row.size(); k-- > 0;) {
+    const double value = std::exchange(row[k], 0);
+    if (value != 0) add_scaled(value, basis.row(k).subspan(k), row.subspan(k));
   }
 }
 

@@ -26,12 +26,14 @@ struct Conditioning {
   Matrix basis;
   Vector least_squares;
 
-  /// Replaces a design batch's first columns by W, and the column after them by the working response. A
+  /// Replaces a design batch's first columns by X̃, and the column after them by the working response. A
   /// latent response counts as zero, so that column is then minus the offset.
-  void to_working(const DesignMatrix& matrix, const Family& family, DesignBatch& batch) const;
+  void shift_and_fit(const DesignMatrix& matrix, const Family& family, DesignBatch& batch) const;
+  /// From X̃ to W: those columns, or one row or sum of rows.
+  void rotate(DesignBatch& batch) const;
+  void rotate(std::span<double> row) const;
 };
 
-/// One pass over the data, by Householder QR.
 Conditioning find_conditioning(const Design& design, const DesignMatrix& matrix);
 
 }  // namespace crosshatch

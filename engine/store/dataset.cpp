@@ -59,14 +59,16 @@ void name_parameters(const DesignMatrix& matrix, Dataset& data) {
 
 /// A mean that only the effects can carry may go to any one factor, and chains do not cross between those
 /// modes.
-void warn_of_missing_intercept(const Store& store, Names& warnings) {
+void warn_of_missing_intercept(Dataset& data) {
+  const Store& store = data.store;
   constexpr double kMostStandardErrors = 5;
   std::size_t fewest = SIZE_MAX;
   for (const Factor& factor : store.factors) fewest = std::min(fewest, factor.levels());
   const Vector& sums = store.factors.front().response_sums;
   const double mean = std::accumulate(sums.begin(), sums.end(), 0.0) / store.observations();
   if (std::abs(mean) * std::sqrt(static_cast<double>(fewest)) < kMostStandardErrors) return;
-  warnings.emplace_back(
+  data.lacks_needed_intercept = true;
+  data.summary.warnings.emplace_back(
       "The formula has no intercept, but the residuals' mean is far from zero. One factor's variance will "
       "absorb "
       "it, and the chains may not show that another could. Add an intercept.");
@@ -196,7 +198,7 @@ Dataset build_dataset(Design design, const DatasetOptions& options) {
     cell_positions = index_cells(design, store, data.cells.emplace());
   }
   accumulate_sums(design, matrix, cell_positions, data);
-  warn_of_missing_intercept(store, data.summary.warnings);
+  warn_of_missing_intercept(data);
   design.table = {};
   link_factors(design, store, data.summary.warnings);
   if (data.latent) link_latent(design, store, *data.latent);

@@ -15,6 +15,7 @@ struct Dataset {
   ParameterLayout layout;
   DataSummary summary;
   std::vector<Names> level_labels;  // by grouping factor
+  bool lacks_needed_intercept = false;
 
   Store store;
   std::optional<CellIndex> cells;

@@ -129,6 +129,42 @@ Pattern::Pattern(const LevelLists<std::uint32_t>& lists, std::size_t sources, st
   for (const BlockLists& block : blocks_) size_ += block.indices.size();
 }
 
+std::vector<std::vector<std::uint32_t>> Pattern::unpack(const BlockLists& lists) const {
+  std::vector<std::vector<std::uint32_t>> sources(lists.block.end_level - lists.block.first_level);
+  for (std::size_t tile = 0; tile < tiles(); ++tile) {
+    std::size_t start = lists.tile_starts[tile].index;
+    for (std::size_t s = lists.tile_starts[tile].slice; s < lists.tile_starts[tile + 1].slice; ++s) {
+      const kernels::Slice& slice = lists.slices[s];
+      for (std::size_t list = 0; list < kSliceWidth; ++list) {
+        for (std::size_t k = 0; k + slice.padding[list] < slice.length; ++k)
+          sources[slice.target[list]].push_back((tile << tile_bits_) +
+                                                lists.indices[start + k * kSliceWidth + list] / kLanes);
+      }
+      start += slice.length * kSliceWidth;
+    }
+  }
+  return sources;
+}
+
+std::vector<std::vector<Pattern::Cell>> Pattern::cells() const {
+  std::vector<std::vector<Cell>> all(blocks_.back().block.end_level);
+  parallel_for(blocks_.size(), [&](std::size_t b) {
+    std::size_t level = blocks_[b].block.first_level;
+    for (std::vector<std::uint32_t>& listed : unpack(blocks_[b])) {
+      std::vector<Cell>& own = all[level++];
+      std::sort(listed.begin(), listed.end());
+      for (std::uint32_t source = 0; complement_ && source < sources_; ++source) {
+        if (!std::binary_search(listed.begin(), listed.end(), source)) own.push_back({source, 1});
+      }
+      for (std::size_t k = 0; !complement_ && k < listed.size(); ++k) {
+        if (k == 0 || listed[k] != listed[k - 1]) own.push_back({listed[k], 0});
+        ++own.back().count;
+      }
+    }
+  });
+  return all;
+}
+
 void Pattern::add_sums(std::size_t first_block, std::size_t end_block, const Lanes* sources, double sign,
                        Lanes* targets) const {
   const std::span<const BlockLists> blocks = std::span(blocks_).subspan(first_block, end_block - first_block);

@@ -33,6 +33,13 @@ class Pattern {
   void add_sums(std::size_t first_block, std::size_t end_block, const Lanes* sources, double sign,
                 Lanes* targets) const;
 
+  struct Cell {
+    std::uint32_t source;
+    double count;
+  };
+  /// For each target level, the sources that it was seen with, in ascending order.
+  [[nodiscard]] std::vector<std::vector<Cell>> cells() const;
+
   /// Whether some level lists a source twice.
   [[nodiscard]] bool has_repeats() const { return has_repeats_; }
   /// The number of indices that a pass reads.
@@ -54,6 +61,7 @@ class Pattern {
   [[nodiscard]] std::size_t tiles() const { return (sources_ + tile_levels() - 1) >> tile_bits_; }
   template <class ListOf>
   BlockLists build_block(const Block& block, const ListOf& list_of) const;
+  [[nodiscard]] std::vector<std::vector<std::uint32_t>> unpack(const BlockLists& lists) const;
 
   std::size_t sources_ = 0;
   std::uint64_t size_ = 0;

@@ -1,11 +1,17 @@
 #include "engine/store/store.h"
 
+#include <algorithm>
+
 namespace crosshatch {
 
 std::size_t Store::total_levels() const {
   std::size_t total = 0;
   for (const Factor& factor : factors) total += factor.levels();
   return total;
+}
+
+std::size_t Store::largest_factor() const {
+  return std::ranges::max_element(factors, {}, &Factor::levels) - factors.begin();
 }
 
 LevelValues Store::zero_level_values() const {

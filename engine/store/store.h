@@ -57,6 +57,11 @@ struct Store {
 
   [[nodiscard]] double observations() const { return static_cast<double>(rows); }
   [[nodiscard]] std::size_t total_levels() const;
+  /// The first of those with the most levels.
+  [[nodiscard]] std::size_t largest_factor() const;
+  /// Then algebra of the order of their square for each row, or their cube for each scan, would be most of
+  /// the work.
+  [[nodiscard]] bool has_many_coefficients() const { return coefficients > 48; }
   [[nodiscard]] LevelValues zero_level_values() const;
   [[nodiscard]] std::span<const double> covariate_sum(std::size_t factor, std::size_t level) const {
     return std::span(factors[factor].covariate_sums).subspan(level * stride, coefficients);

@@ -34,9 +34,8 @@ void finish_factor(const Vector& sums, const Store& store, bool latent, Factor& 
       const double* row = &sums[level * row_width(store)];
       std::copy_n(row, p, factor.covariate_sums.data() + level * store.stride);
       factor.response_sums[level] = latent ? 0 : row[p];
-      for (std::size_t i = 0; i < p; ++i) {
-        for (std::size_t j = 0; j <= i; ++j) gram[packed_index(i, j)] += row[i] * row[j];
-      }
+      for (std::size_t i = 0; i < p; ++i)
+        kernels::add_scaled(row[i], {row, i + 1}, {gram + packed_index(i, 0), i + 1});
     }
     gram += packed_size(p);
   }
@@ -49,6 +48,9 @@ void accumulate_sums(const Design& design, const DesignMatrix& matrix,
   Store& store = data.store;
   const std::size_t p = store.coefficients;
   const std::size_t width = row_width(store);
+  // Rotating a row takes p² operations. Unless the rows are kept, their sums can be rotated instead, and W'W
+  // is known.
+  const bool rotate_sums = store.has_many_coefficients() && !data.latent && !data.cells;
   const auto transform = [&](std::size_t index, WorkingBatch& batch) {
     const std::uint64_t first = design.batch_starts[index];
     DesignBatch& columns = batch.columns;
@@ -57,12 +59,14 @@ void accumulate_sums(const Design& design, const DesignMatrix& matrix,
       const auto categories = columns.column(matrix.response_column());
       std::copy(categories.begin(), categories.end(), data.latent->categories.begin() + first);
     }
-    store.conditioning.to_working(matrix, *design.model.family, columns);
+    store.conditioning.shift_and_fit(matrix, *design.model.family, columns);
+    if (!rotate_sums) store.conditioning.rotate(columns);
     batch.rows.resize(columns.rows() * width);
     batch.products.clear();
     for (std::size_t j = 0; j <= p; ++j) {
       const std::span<const double> column = columns.column(j);
       for (std::size_t i = 0; i < column.size(); ++i) batch.rows[i * width + j] = column[i];
+      if (rotate_sums && j < p) continue;
       for (std::size_t k = 0; k <= j; ++k) batch.products.push_back(kernels::dot(column, columns.column(k)));
     }
     if (data.latent) keep_latent(first, batch, store, *data.latent);
@@ -76,7 +80,7 @@ void accumulate_sums(const Design& design, const DesignMatrix& matrix,
   for (const Factor& factor : store.factors) level_sums.emplace_back(factor.levels() * width);
   map_in_order<WorkingBatch>(
       design.table.batches(), transform, [&](std::size_t index, const WorkingBatch& batch) {
-        kernels::add_scaled(1, batch.products, products);
+        kernels::add_scaled(1, batch.products, std::span(products).last(batch.products.size()));
         for (std::size_t k = 0; k < level_sums.size(); ++k) {
           const std::uint32_t* levels = design.groupings[k].levels.data() + design.batch_starts[index];
           kernels::add_rows_by_index(batch.rows.data(), width, {levels, batch.columns.rows()},
@@ -84,6 +88,14 @@ void accumulate_sums(const Design& design, const DesignMatrix& matrix,
         }
       });
 
+  if (rotate_sums) {
+    for (std::size_t j = 0; j < p; ++j) products[packed_index(j, j)] = store.observations();
+    store.conditioning.rotate(std::span(products).subspan(packed_index(p, 0), p));
+    parallel_for(level_sums.size(), [&](std::size_t k) {
+      for (std::size_t first = 0; first < level_sums[k].size(); first += width)
+        store.conditioning.rotate(std::span(level_sums[k]).subspan(first, p));
+    });
+  }
   store.gram = Matrix(p, p);
   for (std::size_t i = 0; i < p; ++i) {
     for (std::size_t j = 0; j <= i; ++j) store.gram(i, j) = store.gram(j, i) = products[packed_index(i, j)];

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "engine/base/normal.h"
+#include "engine/posterior/convergence.h"
 
 namespace crosshatch {
 
@@ -45,7 +46,8 @@ bool SweepAccumulator::add(const Summary& replication) {
     MethodSummary& total = first_.methods[m];
     total.seconds += (method.seconds - total.seconds) / static_cast<double>(count_);
     total.cpu_seconds += (method.cpu_seconds - total.cpu_seconds) / static_cast<double>(count_);
-    total.unconverged_runs += unconverged(method).empty() ? 0 : 1;
+    total.unconverged_runs += verdict_on(method) == Verdict::kConverged ? 0 : 1;
+    if (method.length.iterations() > total.length.iterations()) total.length = method.length;
     for (std::size_t j = 0; j < method.parameters.size(); ++j)
       add_parameter(method.parameters[j], method.has_draws, accumulated_[m][j]);
   }
@@ -85,8 +87,9 @@ Summary SweepAccumulator::finish(SweepCounts counts) const {
     if (method.unconverged_runs == 0) continue;
     summary.warnings.push_back(fmt::format(
         "{} has not converged in {} of {} replications (R-hat above {} or bulk ESS below {} for some "
-        "parameter). Use more ⟦draws⟧.",
-        method.method, method.unconverged_runs, count_, kLargestRhat, kLeastEss));
+        "parameter, or too short a warm-up). {}.",
+        method.method, method.unconverged_runs, count_, kLargestRhat, least_ess(method.convergence),
+        method.convergence.target_ess > 0 ? "Raise ⟦max_draws⟧" : "Use more ⟦draws⟧ or ⟦target_ess⟧"));
   }
   const MethodSummary* reference = summary.find(summary.reference);
   for (MethodSummary& method : summary.methods) {

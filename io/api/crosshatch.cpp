@@ -3,6 +3,7 @@
 
 #include <cmath>
 
+#include "engine/posterior/convergence.h"
 #include "engine/posterior/summary.h"
 #include "engine/schedule/memory_output.h"
 #include "engine/table/views.h"

@@ -101,7 +101,9 @@ Run Run::State::resume(const io::Path& folder, io::TableSource table, const Opti
                        const Control& control) {
   Call call(control);
   if (table.columns == nullptr) call.text("table", "", table.path, "");
-  return call.run(options, [&] { return of(io::resume(folder, table, call), call); });
+  io::ResumeRequest request;
+  request.declare(call);
+  return call.run(options, [&] { return of(io::resume(folder, table, request, call), call); });
 }
 
 Run Run::resume(const std::filesystem::path& folder, const Options& options, const Control& control) {

@@ -1,6 +1,7 @@
 #include "io/operations/compare.h"
 
 #include "engine/base/errors.h"
+#include "engine/posterior/convergence.h"
 #include "io/run/run_summary.h"
 
 namespace crosshatch::io {

@@ -104,7 +104,8 @@ void resume_fit(RunWriter& writer, TableSource table, Observer& observer) {
   }
   const Fit work = checked_fit(std::move(loaded.table), plan, manifest.model);
   check_same_data(Run(writer.folder()), *work.data());
-  if (manifest.fingerprint.empty()) writer.complete_manifest(completed(manifest, loaded.fingerprint, work));
+  writer.store_manifest(manifest.fingerprint.empty() ? completed(manifest, loaded.fingerprint, work)
+                                                     : manifest);
   scheduler.run(work);
 }
 

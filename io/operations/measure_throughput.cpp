@@ -3,6 +3,7 @@
 #include <cstdlib>
 
 #include "engine/base/errors.h"
+#include "engine/posterior/convergence.h"
 #include "engine/study/simulation.h"
 #include "io/operations/sweep.h"
 #include "io/run/run_summary.h"

@@ -69,7 +69,7 @@ void IntervalRequest::declare(OptionList& list) {
 
 void EffectsRequest::declare(OptionList& list) {
   list.text("group", "NAME", selection.group, "Only this grouping factor");
-  list.choice("sort", {"level", "count", "mean", "sd", "lower", "upper"}, selection.sort,
+  list.choice("sort", {"level", "count", "mean", "sd", "lower", "upper", "rhat"}, selection.sort,
               "Order within a grouping factor; numbers go highest first");
   list.flag("reverse", selection.reverse, "The opposite order");
   list.count("top", selection.top, 1, UINT32_MAX,

@@ -20,8 +20,23 @@ MethodOptions without_subset_settings(MethodOptions options) {
   for (const CountOption& option : kCountOptions) {
     if (option.subsets_only) (options.*option.member).reset();
   }
-  for (const TextOption& option : kTextOptions) (options.*option.member).clear();
+  for (const TextOption& option : kTextOptions) {
+    if (option.subsets_only) (options.*option.member).clear();
+  }
   return options;
+}
+
+void declare_method_options(OptionList& list, MethodOptions& settings, bool for_subsets) {
+  for (const CountOption& option : kCountOptions) {
+    if (option.subsets_only == for_subsets)
+      list.count(std::string(option.key), settings.*option.member, option.least, option.most,
+                 std::string(option.help));
+  }
+  for (const TextOption& option : kTextOptions) {
+    if (option.subsets_only == for_subsets)
+      list.text(std::string(option.key), for_subsets ? "VALUES" : "KIND", settings.*option.member,
+                std::string(option.help), Option::kList);
+  }
 }
 
 /// The given settings, as far as they concern this method.
@@ -67,11 +82,7 @@ void declare_seed(OptionList& list, std::uint64_t& seed) {
 
 void Sampling::declare(OptionList& list) {
   list.section("Sampling");
-  for (const CountOption& option : kCountOptions) {
-    if (!option.subsets_only)
-      list.count(std::string(option.key), settings.*option.member, option.least, option.most,
-                 std::string(option.help));
-  }
+  declare_method_options(list, settings, false);
   declare_seed(list, seed);
   list.choice("prior", {"default", "paper"}, prior, "Half-t on each SD, or Zhang and Li's inverse gammas");
   list.add({"variance_prior", "NAME=SHAPE,RATE",
@@ -87,14 +98,7 @@ void Sampling::declare(OptionList& list) {
             Option::kRepeated});
 
   list.section("Subset methods");
-  for (const CountOption& option : kCountOptions) {
-    if (option.subsets_only)
-      list.count(std::string(option.key), settings.*option.member, option.least, option.most,
-                 std::string(option.help));
-  }
-  for (const TextOption& option : kTextOptions)
-    list.text(std::string(option.key), "VALUES", settings.*option.member, std::string(option.help),
-              Option::kList);
+  declare_method_options(list, settings, true);
 }
 
 Plan Sampling::applied_to(Plan plan, Observer& observer) const {
@@ -106,7 +110,10 @@ Plan Sampling::applied_to(Plan plan, Observer& observer) const {
     const Method& method = find_method(name);
     const auto known = find_name(plan.method_names(), name);
     const MethodOptions own = settings_for(method, settings, chosen);
-    planned.push_back({name, overridden(known ? plan.methods[*known].options : MethodOptions(), own)});
+    MethodOptions base = known ? plan.methods[*known].options : MethodOptions();
+    if (own.draws && !own.max_draws)
+      base.target_ess = base.max_draws = std::nullopt;  // the length is now fixed
+    planned.push_back({name, overridden(base, own)});
     steps_used = steps_used || !own.step_size.empty();
     subsets_used = subsets_used || method.uses_subsets;
   }

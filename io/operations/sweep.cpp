@@ -84,6 +84,7 @@ void resume_sweep(RunWriter& writer, Observer& observer) {
   Manifest manifest = writer.folder().manifest();
   if (fingerprint_of(manifest.sweep->text) != manifest.fingerprint)
     refuse("the scenario in the run's run.json has changed since the run began.");
+  writer.store_manifest(manifest);
   manifest.plan.memory_limit = available_memory();
   Study(scenario_of(*manifest.sweep, manifest.plan.model.family), manifest.plan)
       .run(Shard().share_of(manifest.replications()), writer, observer);

@@ -5,6 +5,7 @@
 
 #include "engine/base/errors.h"
 #include "engine/base/message.h"
+#include "engine/posterior/convergence.h"
 #include "io/report/charts.h"
 #include "io/report/summary_tables.h"
 #include "io/run/run_summary.h"
@@ -91,15 +92,17 @@ void add_verdicts(const Summary& summary, Page& page) {
       page.verdict(method.unconverged_runs == 0,
                    fmt::format("{} converged in {} of {} replications.", method.method,
                                summary.sweep->complete - method.unconverged_runs, summary.sweep->complete),
-                   fmt::format("The limits are {} for R-hat and {} for bulk ESS.", kLargestRhat, kLeastEss));
+                   fmt::format("The limits are {} for R-hat and {} for bulk ESS.", kLargestRhat,
+                               least_ess(method.convergence)));
       continue;
     }
-    const bool converged = unconverged(method).empty();
+    const bool converged = verdict_on(method) == Verdict::kConverged;
     const auto [rhat, ess] = worst_diagnostics(method);
     page.verdict(
         converged, method.method + (converged ? " has converged." : " has not converged."),
         fmt::format("The largest R-hat is {} (limit {}), and the smallest bulk ESS is {} (limit {}).",
-                    format_fixed(rhat, 3), kLargestRhat, format_fixed(ess, 0), kLeastEss));
+                    format_fixed(rhat, 3), kLargestRhat, format_fixed(ess, 0),
+                    least_ess(method.convergence)));
   }
   page.list(spelled(summary.warnings, Spelling::kFlags));
 }

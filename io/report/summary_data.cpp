@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "engine/base/message.h"
+#include "engine/posterior/convergence.h"
 #include "io/report/summary_tables.h"
 #include "io/system/json.h"
 #include "io/table/csv.h"
@@ -16,7 +17,12 @@ Json method_json(const Summary& summary, const MethodSummary& method) {
     json.update({{"chains", method.length.chains},
                  {"warmup", method.length.warmup},
                  {"draws", method.length.draws},
-                 {"thin", method.length.thin}});
+                 {"thin", method.length.thin},
+                 {"converged",
+                  summary.sweep ? method.unconverged_runs == 0 : verdict_on(method) == Verdict::kConverged}});
+    const Convergence& convergence = method.convergence;
+    if (convergence.target_ess > 0) json["target_ess"] = convergence.target_ess;
+    if (!convergence.scan.empty() && !summary.sweep) json["scan"] = convergence.scan;
   }
   for (const ParameterSummary& parameter : method.parameters) {
     Json& figures = json["parameters"][parameter.name];

@@ -46,8 +46,9 @@ std::string title_of(const MethodSummary& method, bool sweep) {
     return fmt::format("{}: the barycenter of {} runs, with their worst diagnostics", method.method,
                        method.runs);
   if (!method.has_draws) return fmt::format("{}: point estimates, {}", method.method, time);
-  return fmt::format("{}: {} chain{} of {} draws{}, after {} warm-up iterations, {}", method.method,
-                     length.chains, length.chains == 1 ? "" : "s", with_commas(length.draws),
+  return fmt::format("{}: {} chain{} of {}{} draws{}, after {} warm-up iterations, {}", method.method,
+                     length.chains, length.chains == 1 ? "" : "s",
+                     sweep && method.convergence.target_ess > 0 ? "up to " : "", with_commas(length.draws),
                      length.thin > 1 ? fmt::format(" thinned by {}", length.thin) : "",
                      with_commas(length.warmup), time);
 }

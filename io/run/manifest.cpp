@@ -117,6 +117,26 @@ std::vector<NamedCount> counts_from_json(const Json& json) {
   return counts;
 }
 
+Json convergence_to_json(const Convergence& convergence) {
+  return {{"target_ess", convergence.target_ess},
+          {"max_draws", convergence.max_draws},
+          {"scan", convergence.scan},
+          {"slow_levels", convergence.slow_levels},
+          {"slowest_levels", convergence.slowest_levels},
+          {"slowest_level_rhat", convergence.slowest_level_rhat},
+          {"lacks_intercept", convergence.lacks_intercept}};
+}
+
+Convergence convergence_from_json(const Json& json) {
+  return {json.at("target_ess"),
+          json.at("max_draws"),
+          json.at("scan"),
+          json.at("slow_levels"),
+          json.at("slowest_levels").get<Names>(),
+          json.at("slowest_level_rhat"),
+          json.at("lacks_intercept")};
+}
+
 }  // namespace
 
 Scenario scenario_of(const ScenarioInput& input, const std::string& family) {
@@ -170,7 +190,8 @@ Manifest read_manifest(const Path& path) {
 std::string notes_to_json(const ResultNotes& notes) {
   return to_text({{"data", to_json(notes.data)},
                   {"data_warnings", spelled(notes.data.warnings, Spelling::kFlags)},
-                  {"warnings", spelled(notes.warnings, Spelling::kFlags)}});
+                  {"warnings", spelled(notes.warnings, Spelling::kFlags)},
+                  {"convergence", convergence_to_json(notes.convergence)}});
 }
 
 ResultNotes notes_from_json(const std::string& text, const Path& path) {
@@ -181,7 +202,8 @@ ResultNotes notes_from_json(const std::string& text, const Path& path) {
              counts_from_json(data.at("missing")), counts_from_json(data.at("levels")),
              data.at("aliased").get<Names>(), data.value("success", ""),
              unspelled(json.at("data_warnings").get<Names>())},
-            unspelled(json.at("warnings").get<Names>())};
+            unspelled(json.at("warnings").get<Names>()),
+            json.contains("convergence") ? convergence_from_json(json["convergence"]) : Convergence()};
   } catch (const Json::exception&) {
     throw DamagedFile(path);
   }

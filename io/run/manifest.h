@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "engine/posterior/posterior.h"
 #include "engine/study/scenario.h"
 #include "io/system/file.h"
 #include "io/table/table_options.h"
@@ -47,6 +48,7 @@ Manifest read_manifest(const Path& path);
 struct ResultNotes {
   DataSummary data;
   Names warnings;
+  Convergence convergence;
 };
 std::string notes_to_json(const ResultNotes& notes);
 ResultNotes notes_from_json(const std::string& text, const Path& path);

@@ -1,3 +1,5 @@
+#include <cmath>
+
 #include "engine/base/errors.h"
 #include "io/run/hdf5.h"
 #include "io/run/manifest.h"
@@ -76,6 +78,7 @@ class FileDraws final : public Draws {
     const Vector counts = column("count");
     const Vector means = column("mean");
     const Vector sds = column("sd");
+    const Vector rhats = group.has("rhat") ? column("rhat") : Vector(labels.size(), std::nan(""));
     for (std::size_t i = 0; i < labels.size(); ++i) {
       require_intact(owners[i] >= (i > 0 ? owners[i - 1] : 0) &&
                          owners[i] < static_cast<double>(effects->factors.size()),
@@ -85,6 +88,7 @@ class FileDraws final : public Draws {
       factor.counts.push_back(static_cast<std::uint64_t>(counts[i]));
       factor.means.push_back(means[i]);
       factor.sds.push_back(sds[i]);
+      factor.rhats.push_back(rhats[i]);
     }
     return effects;
   }
@@ -156,7 +160,8 @@ Posterior read_result(const Path& path) {
                    .method = file.text("method"),
                    .seconds = file.number("seconds"),
                    .cpu_seconds = file.number("cpu_seconds"),
-                   .warnings = notes.warnings};
+                   .warnings = notes.warnings,
+                   .convergence = notes.convergence};
   if (file.has("estimate")) {
     attach_estimates(file.group("estimate"), path, result);
   } else {

@@ -73,6 +73,7 @@ void write_effects(const Group& file, const Posterior& result, const Effects& ef
   Vector counts;
   Vector means;
   Vector sds;
+  Vector rhats;
   for (const FactorEffects& factor : effects.factors) {
     for (const std::string& label : factor.labels) labels.push_back(label.c_str());
     owners.resize(labels.size(), static_cast<double>(factors.size()));
@@ -80,6 +81,7 @@ void write_effects(const Group& file, const Posterior& result, const Effects& ef
     counts.insert(counts.end(), factor.counts.begin(), factor.counts.end());
     means.insert(means.end(), factor.means.begin(), factor.means.end());
     sds.insert(sds.end(), factor.sds.begin(), factor.sds.end());
+    rhats.insert(rhats.end(), factor.rhats.begin(), factor.rhats.end());
   }
   Group group = file.create_group("effects");
   group.add_dimension("chain", result.length.chains);
@@ -91,6 +93,7 @@ void write_effects(const Group& file, const Posterior& result, const Effects& ef
   group.create_array("count", {"level"}, Type::kInteger).write(counts);
   group.create_array("mean", {"level"}).write(means);
   group.create_array("sd", {"level"}).write(sds);
+  group.create_array("rhat", {"level"}).write(rhats);
 
   const Array draws = group.create_array("effect", {"chain", "draw", "level"}, Type::kFloat);
   const std::uint64_t kept = effects.kept_draws.size();
@@ -126,7 +129,7 @@ void write_result(const Path& path, const Posterior& result, bool durable) {
   file.set("method", result.method);
   file.set("seconds", result.seconds);
   file.set("cpu_seconds", result.cpu_seconds);
-  file.set("notes", notes_to_json({result.data, result.warnings}));
+  file.set("notes", notes_to_json({result.data, result.warnings, result.convergence}));
   if (result.has_draws()) {
     file.set("warmup", result.length.warmup, Type::kInteger);
     file.set("thin", result.length.thin, Type::kInteger);

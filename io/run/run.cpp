@@ -1,5 +1,7 @@
 #include "io/run/run.h"
 
+#include <algorithm>
+
 #include "engine/base/errors.h"
 #include "engine/base/message.h"
 #include "io/run/reservation.h"
@@ -54,7 +56,10 @@ void Run::add_method(std::uint32_t number, const std::string& method, Replicatio
 Replication Run::replication(std::uint32_t number) const {
   Replication found;
   for (const MethodPlan& method : manifest_.plan.methods) add_method(number, method.name, found);
-  found.settled = found.results.size() + found.failures.size() == manifest_.plan.methods.size();
+  found.settled = found.results.size() + found.failures.size() == manifest_.plan.methods.size() &&
+                  std::ranges::none_of(found.results, [&](const Posterior& result) {
+                    return falls_short(result, manifest_.plan);
+                  });
   return found;
 }
 

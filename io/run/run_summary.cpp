@@ -1,6 +1,9 @@
 #include "io/run/run_summary.h"
 
+#include <algorithm>
+
 #include "engine/base/errors.h"
+#include "engine/posterior/convergence.h"
 #include "engine/study/sweep_summary.h"
 #include "io/run/result_file.h"
 #include "io/table/csv.h"
@@ -29,9 +32,11 @@ RunSummary summarise_fit(const Run& run, const SummaryOptions& options) {
   summary.warnings.insert(summary.warnings.end(), result.failures.begin(), result.failures.end());
   summary.warnings.insert(summary.warnings.end(), stored.damage.begin(), stored.damage.end());
   if (!result.finished) {
-    summary.warnings.push_back(fmt::format("Only {} of the run's {} methods have finished. {}",
-                                           summary.methods.size(), run.manifest().plan.methods.size(),
-                                           run.resume_hint()));
+    summary.warnings.push_back(fmt::format(
+        "Only {} of the run's {} methods have finished. {}",
+        std::ranges::count_if(stored.results,
+                              [&](const Posterior& made) { return !falls_short(made, run.manifest().plan); }),
+        run.manifest().plan.methods.size(), run.resume_hint()));
   }
   return result;
 }

@@ -9,14 +9,14 @@ namespace crosshatch::io {
 
 namespace fs = std::filesystem;
 
-RunWriter RunWriter::resume(const RunFolder& existing) {
+RunWriter RunWriter::resume(const RunFolder& existing, const Manifest& manifest) {
   RunLock lock(existing.path());
-  if (existing.manifest().sweep) {
+  if (manifest.sweep && manifest_to_json(manifest) == manifest_to_json(existing.manifest())) {
     lock.hold_shared();
   } else {
     lock.hold_alone();
   }
-  return {existing, std::move(lock)};
+  return {RunFolder(existing.path(), manifest), std::move(lock)};
 }
 
 RunWriter RunWriter::join(const Path& path, const Manifest& manifest) {
@@ -42,8 +42,10 @@ RunWriter RunWriter::join(const Path& path, const Manifest& manifest) {
   return {std::move(folder), std::move(lock)};
 }
 
-void RunWriter::complete_manifest(const Manifest& manifest) {
+void RunWriter::store_manifest(const Manifest& manifest) {
   folder_ = RunFolder(folder_.path(), manifest);
+  if (manifest_to_json(RunFolder::open(folder_.path()).manifest()) == manifest_to_json(manifest)) return;
+  for (const Path& derived : {folder_.barycenters(), folder_.efficiency()}) fs::remove(derived);
   folder_.write_manifest();
 }
 
@@ -55,8 +57,11 @@ bool RunWriter::claim(std::uint32_t replication) {
 }
 
 bool RunWriter::is_settled(std::uint32_t replication, const std::string& method) {
+  const Path result = folder_.result(replication, method);
+  const Plan& plan = folder_.manifest().plan;
   const bool settled =
-      fs::exists(folder_.failure(replication, method)) || is_intact(folder_.result(replication, method));
+      fs::exists(folder_.failure(replication, method)) ||
+      (is_intact(result) && (!plan.options_of(method).target_ess || !falls_short(read_result(result), plan)));
   if (settled) remove_working_files(replication, method);  // left by a kill just after the result was written
   return settled;
 }

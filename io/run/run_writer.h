@@ -12,13 +12,14 @@ class RunWriter final : public Output {
  public:
   /// The lock must hold the run already.
   RunWriter(RunFolder folder, RunLock lock) : folder_(std::move(folder)), lock_(std::move(lock)) {}
-  static RunWriter resume(const RunFolder& existing);
+  /// `manifest` may have higher targets than the stored one, which stays until `store_manifest`.
+  static RunWriter resume(const RunFolder& existing, const Manifest& manifest);
   /// For a shard: joins a run with the same manifest, or makes it.
   static RunWriter join(const Path& path, const Manifest& manifest);
 
   [[nodiscard]] const RunFolder& folder() const { return folder_; }
-  /// For a run that was killed before its table had been read.
-  void complete_manifest(const Manifest& manifest);
+  /// Replaces the stored manifest if it differs, and removes the files that were derived from the results.
+  void store_manifest(const Manifest& manifest);
 
   bool claim(std::uint32_t replication) override;
   void release(std::uint32_t replication) override { lock_.release(replication); }

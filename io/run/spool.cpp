@@ -13,7 +13,7 @@ namespace {
 
 /// Raise this whenever a task's saved state or its logs change, in form or in meaning. Checkpoints of another
 /// layout are then ignored.
-constexpr int kCheckpointLayout = 2;
+constexpr int kCheckpointLayout = 3;
 
 /// How far a log had got.
 struct LogMark {
@@ -31,6 +31,8 @@ class FileLog final : public Log {
     if (buffer_.size() + values.size() > capacity_ / 32) buffer_.reserve(capacity_);  // one move, not many
     buffer_.insert(buffer_.end(), values.begin(), values.end());
   }
+
+  [[nodiscard]] std::uint64_t size() const override { return written_ + buffer_.size(); }
 
   void read(std::uint64_t first, std::span<double> out) const override {
     const std::size_t from_file =

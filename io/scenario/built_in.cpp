@@ -21,6 +21,12 @@ columns = 3043
 long_tail = { ratings = 1_000_000, least = 20 }
 )";
 
+constexpr std::string_view kReference = R"([methods.collapsed]
+draws = 200  # at least: more than the target needs, because the others are measured against these
+target_ess = 1000
+
+)";
+
 std::string subset_method(std::string_view name, int size, std::string_view length = "") {
   return fmt::format("\n[methods.{}]\nbatch_rows = {}\nbatch_cols = {}\n{}", name, size, size, length);
 }
@@ -36,18 +42,17 @@ variances = {{ row = 9, col = 4, residual = 1 }}
 prior = "paper"
 replications = 100
 
-[methods.collapsed]
-[methods.gibbs]
+{}[methods.gibbs]
 [methods.mom]
 {})",
-                     title, observed, methods);
+                     title, observed, kReference, methods);
 }
 
 std::string ratings(std::string_view title, std::string_view sizes, std::string_view values) {
   return fmt::format(
       "# {}\n{}\nobserved = 0.01\n{}{}\nprior = \"paper\"\nreplications = "
-      "10\n\n[methods.collapsed]\n[methods.mom]\n{}",
-      title, sizes, kRatingCovariates, values,
+      "10\n\n{}[methods.mom]\n{}",
+      title, sizes, kRatingCovariates, values, kReference,
       subset_method("psgld", 200, "chains = 10\nwarmup = 3000\ndraws = 200\nthin = 50\n"));
 }
 
@@ -72,10 +77,8 @@ variances = { row = 1, col = 2, residual = 0.5 }
 prior = "paper"
 replications = 10
 
-[methods.collapsed]
-[methods.gibbs]
-[methods.mom]
-)" + subset_method("psgld", 50)},
+)" + std::string(kReference) +
+                     "[methods.gibbs]\n[methods.mom]\n" + subset_method("psgld", 50)},
       {"ratings-1", ratings("Sparse ratings from 0 to 4, equally common.", "rows = 6000\ncolumns = 4000",
                             R"(b = [2, 0.8, 0.2, -0.5, 0.07, 0.35]
 variances = { row = 0.08, col = 0.2, residual = 0.9 }

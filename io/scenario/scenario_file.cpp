@@ -145,8 +145,9 @@ MethodPlan read_method(const Method& method, const toml::node& node) {
   for (const CountOption& option : kCountOptions) {
     if (method.uses_subsets || !option.subsets_only) keys.emplace_back(option.key);
   }
-  for (std::size_t i = 0; method.uses_subsets && i < kTextOptions.size(); ++i)
-    keys.emplace_back(kTextOptions[i].key);
+  for (const TextOption& option : kTextOptions) {
+    if (method.uses_subsets || !option.subsets_only) keys.emplace_back(option.key);
+  }
   const Section section(node, fmt::format("methods.{}", method.name), keys);
   MethodPlan plan{.name = std::string(method.name)};
   for (const CountOption& option : kCountOptions) {

@@ -74,8 +74,8 @@ TEST(Diagnostics, MatchThePosteriorPackageToSixDigits) {
     const std::string series = texts_of(expected, "series")[row];
     const Vector draws =
         numbers_of(io::read_table(data_file("diagnostics-draws.csv"), {{series}}).table, series);
-    const auto [rhat, bulk, tail, mcse] = diagnose(draws, 4, Distribution(draws));
-    const Vector got{rhat, bulk, tail, mcse};
+    const Diagnostics found = diagnose(draws, 4, Distribution(draws));
+    const Vector got{found.rhat, found.ess_bulk, found.ess_tail, found.mcse_mean};
     for (std::size_t f = 0; f < 4; ++f)
       EXPECT_NEAR(got[f] / numbers_of(expected, figures[f])[row], 1, 1e-7) << series << " " << figures[f];
   }

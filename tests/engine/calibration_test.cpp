@@ -22,11 +22,13 @@ struct Case {
 };
 
 /// Nothing, if a category is empty. Choosing cases by their data alone keeps the ranks uniform.
-std::optional<Case> draw_case(const Family& family, std::uint64_t seed) {
+std::optional<Case> draw_case(const Family& family, bool weak, std::uint64_t seed) {
   Random random(Stream{.seed = seed, .stage = 9});
   const auto variance = [&] { return kPrior.rate / random.gamma(kPrior.shape); };
   const Vector variances{variance(), variance(), &family == &gaussian_family() ? variance() : 1};
-  DenseModel model = DenseModel::simulate(random_levels(kObservations, {9, 6}, seed), variances, seed);
+  DenseModel model = DenseModel::simulate(
+      weak ? weak_levels(kObservations, {3, 2}, 4, 2, seed) : random_levels(kObservations, {9, 6}, seed),
+      variances, seed);
   // The Gaussian model's flat prior on b needs no draw: shifting b shifts its posterior.
   if (&family == &gaussian_family())
     return Case{{1, 0.5, variances[0], variances[1], variances[2]}, model.table()};
@@ -52,17 +54,18 @@ std::optional<Case> draw_case(const Family& family, std::uint64_t seed) {
   return result;
 }
 
-void expect_calibrated(const Family& family, const std::string& method, std::uint32_t thin) {
+void expect_calibrated(const Family& family, const std::string& method, std::uint32_t thin,
+                       const std::string& scan = "", bool weak = false) {
   constexpr int kCases = 500;
   // Eight chains of five draws, less one.
   Plan plan = plan_of({.formula = "y ~ x + (1|g0) + (1|g1)", .family = std::string(family.traits.name)},
-                      method, {.chains = kLanes, .warmup = 4 * thin, .draws = 5, .thin = thin});
+                      method, {.chains = kLanes, .warmup = 4 * thin, .draws = 5, .thin = thin, .scan = scan});
   plan.model.prior.components = {{"g0", kPrior}, {"g1", kPrior}};
   if (&family == &gaussian_family()) plan.model.prior.components["Residual"] = kPrior;
   std::vector<std::vector<int>> counts;
   Vector rank_sums;
   for (int done = 0; done < kCases; ++plan.seed) {
-    std::optional<Case> drawn = draw_case(family, plan.seed);
+    std::optional<Case> drawn = draw_case(family, weak, plan.seed);
     if (!drawn) continue;
     ++done;
     const Posterior fitted = fit_in_memory(std::move(drawn->table), plan);
@@ -83,7 +86,14 @@ void expect_calibrated(const Family& family, const std::string& method, std::uin
   }
 }
 
-TEST(Calibration, Collapsed) { expect_calibrated(gaussian_family(), "collapsed", 8); }
+TEST(Calibration, Collapsed) { expect_calibrated(gaussian_family(), "collapsed", 8, "plain"); }
+TEST(Calibration, DirectScans) {
+  for (const bool weak : {false, true}) expect_calibrated(gaussian_family(), "collapsed", 8, "direct", weak);
+}
+TEST(Calibration, AcceleratedScans) {
+  for (const bool weak : {false, true})
+    expect_calibrated(gaussian_family(), "collapsed", 8, "accelerated", weak);
+}
 TEST(Calibration, Gibbs) { expect_calibrated(gaussian_family(), "gibbs", 60); }
 TEST(Calibration, Probit) { expect_calibrated(probit_family(), "collapsed", 40); }
 TEST(Calibration, Ordinal) { expect_calibrated(ordinal_family(), "collapsed", 40); }

@@ -52,6 +52,15 @@ TEST(Reml, MaximisesTheDenseLikelihoodForOneToFourFactors) {
   EXPECT_GT(zeros, 5);
 }
 
+TEST(Reml, MaximisesTheDenseLikelihoodOnHardDesigns) {
+  const std::vector<DenseModel> models{
+      DenseModel::simulate(weak_levels(300, {3, 1}, 30, 30, 1), {1, 1, 1e-3}, 1),
+      DenseModel::simulate(weak_levels(300, {4, 2, 1}, 15, 3, 2), {1, 0.5, 0.5, 0.01}, 2),
+      DenseModel::simulate(random_levels(300, {40, 20}, 3), {1, 1, 1e-7}, 3),
+      DenseModel::simulate(random_levels(300, std::vector<std::uint32_t>(12, 10), 4), Vector(13, 0.5), 4)};
+  for (const DenseModel& model : models) expect_maximum(model, reml_of(model), 0.01);
+}
+
 TEST(Reml, IsTheSameOnAnyNumberOfThreadsAndAgreesWithThePosterior) {
   const Scenario scenario = simple_scenario(3000, 2000, 0.003, {0.4, 0.2, 1});
   std::array<Summary, 2> summaries;

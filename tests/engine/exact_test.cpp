@@ -1,6 +1,7 @@
 // The exact samplers against quadrature, and their mixing and invariance.
 #include <cmath>
 
+#include "engine/posterior/convergence.h"
 #include "engine/posterior/diagnostics.h"
 #include "tests/support/dense_model.h"
 #include "tests/support/support.h"
@@ -42,21 +43,32 @@ Matrix quadrature(const DenseModel& model, const std::string& prior) {
   return (1 / total) * moments;
 }
 
-void expect_exact(const DenseModel& model, const std::string& prior) {
-  const Matrix expected = quadrature(model, prior);
-  for (const std::string method : {"collapsed", "gibbs"}) {
-    Plan plan = plan_of(model.model(), method, {.warmup = 1000, .draws = 20'000});
-    plan.model.prior.name = prior;
-    const Posterior fitted = fit_in_memory(model.table(), plan);
-    for (std::size_t at = 0; at < 10; ++at) {
-      const std::size_t j = at % 5;
-      Vector values = fitted.series(j);
-      for (double& value : values) value = std::pow(j < 2 ? value : std::log(value), at < 5 ? 1 : 2);
-      const Distribution pooled(values);
-      EXPECT_NEAR(pooled.mean(), expected.entries()[at], 4 * diagnose(values, kLanes, pooled).mcse_mean)
-          << method << ", moment " << at;
-    }
+void expect_moments(const Posterior& fitted, const Matrix& expected) {
+  for (std::size_t at = 0; at < 10; ++at) {
+    const std::size_t j = at % 5;
+    Vector values = fitted.series(j < 2 ? j : fitted.layout.size() - 5 + j);
+    for (double& value : values) value = std::pow(j < 2 ? value : std::log(value), at < 5 ? 1 : 2);
+    const Distribution pooled(values);
+    EXPECT_NEAR(pooled.mean(), expected.entries()[at], 4 * diagnose(values, kLanes, pooled).mcse_mean)
+        << fitted.method << " " << fitted.convergence.scan << ", moment " << at;
   }
+}
+
+/// Plain Gibbs, and collapsed with each kind of scan.
+void expect_exact(const Table& table, const ModelOptions& model, const std::string& prior,
+                  const Matrix& expected, std::uint32_t draws) {
+  for (const std::string scan : {"", "plain", "direct", "accelerated"}) {
+    Plan plan =
+        plan_of(model, scan.empty() ? "gibbs" : "collapsed", {.warmup = 1000, .draws = draws, .scan = scan});
+    plan.model.prior.name = prior;
+    const Posterior fitted = fit_in_memory(table, plan);
+    EXPECT_EQ(fitted.convergence.scan, scan);
+    expect_moments(fitted, expected);
+  }
+}
+
+void expect_exact(const DenseModel& model, const std::string& prior) {
+  expect_exact(model.table(), model.model(), prior, quadrature(model, prior), 20'000);
 }
 
 DenseModel crossed() { return DenseModel::simulate(random_levels(40, {8, 7}, 1), {1, 0.3, 0.8}, 1); }
@@ -70,6 +82,41 @@ TEST(ExactSamplers, MatchQuadratureForNestedFactors) {
   levels.push_back(levels[0]);
   for (std::uint32_t& level : levels[1]) level %= 6;
   expect_exact(DenseModel::simulate(levels, {0.6, 1, 0.8}, 2), "default");
+}
+
+TEST(ExactSamplers, MatchQuadratureOnAWeaklyConnectedDesign) {
+  expect_exact(DenseModel::simulate(weak_levels(42, {4, 2}, 3, 1, 3), {2, 2, 0.4}, 3), "default");
+}
+
+TEST(ExactSamplers, MatchQuadratureWithoutAnIntercept) {
+  DenseModel model = crossed();
+  Vector first;
+  for (std::size_t i = 0; i < model.y.size(); ++i) {
+    first.push_back(model.x(i, 0) = i % 2 == 0 ? 1 : -0.5);
+    model.y[i] += first.back() - 1;
+  }
+  Table table = model.table();
+  table.columns.push_back(number_column("w", first));
+  expect_exact(table, {.formula = "y ~ 0 + w + x + (1|g0) + (1|g1)"}, "paper", quadrature(model, "paper"),
+               20'000);
+}
+
+// A row with a coefficient of its own says nothing about the other parameters.
+TEST(ExactSamplers, MatchQuadratureWithManyCoefficients) {
+  const DenseModel base = crossed();
+  DenseModel model = DenseModel::simulate(random_levels(90, {8, 7}, 4), {1, 0.3, 0.8}, 4);
+  Names categories;
+  for (std::size_t i = 0; i < model.y.size(); ++i) {
+    categories.push_back(i < base.y.size() ? "a" : "b" + std::to_string(i));
+    if (i >= base.y.size()) continue;
+    model.y[i] = base.y[i];
+    model.x(i, 1) = base.x(i, 1);
+    for (std::size_t k = 0; k < 2; ++k) model.levels[k][i] = base.levels[k][i];
+  }
+  Table table = model.table();
+  table.columns.push_back(text_column("k", categories));
+  expect_exact(table, {.formula = "y ~ x + factor(k) + (1|g0) + (1|g1)"}, "paper", quadrature(base, "paper"),
+               5000);
 }
 
 void expect_converged(const Summary& summary) {

@@ -21,6 +21,7 @@ std::vector<Vector> numbers_in(const Posterior& entry) {
 struct Subject {
   std::string method;
   std::string family;
+  std::string scan;
   friend std::ostream& operator<<(std::ostream& out, const Subject& subject) { return out << subject.method; }
 };
 
@@ -29,10 +30,15 @@ class EachSampler : public ::testing::TestWithParam<Subject> {
   Scenario scenario =
       with_family(simple_scenario(700, 500, GetParam().method == "sgld" ? 1 : 0.3, {0.3, 0.2, 1}),
                   find_family(GetParam().family));
-  Plan plan{
-      .model = scenario.model(),
-      .methods = {{GetParam().method,
-                   {.chains = 2, .warmup = 10, .draws = 12, .thin = 2, .batch_rows = 30, .batch_cols = 30}}}};
+  Plan plan{.model = scenario.model(),
+            .methods = {{GetParam().method,
+                         {.chains = 2,
+                          .warmup = 10,
+                          .draws = 12,
+                          .thin = 2,
+                          .batch_rows = 30,
+                          .batch_cols = 30,
+                          .scan = GetParam().scan}}}};
   Table table = Simulation(scenario, 1, 1).table();
 };
 
@@ -72,11 +78,13 @@ TEST_P(EachSampler, ASavedStateContinuesBitForBit) {
 
 INSTANTIATE_TEST_SUITE_P(Scheduler, EachSampler,
                          ::testing::Values(Subject{"collapsed", "gaussian"}, Subject{"collapsed", "ordinal"},
+                                           Subject{"collapsed", "gaussian", "direct"},
+                                           Subject{"collapsed", "gaussian", "accelerated"},
                                            Subject{"gibbs", "gaussian"}, Subject{"psgld", "gaussian"},
                                            Subject{"psgld-cv", "gaussian"}, Subject{"sgld", "gaussian"}),
                          [](const auto& entry) {
                            return (entry.param.method == "psgld-cv" ? "cv" : entry.param.method) + "_" +
-                                  entry.param.family;
+                                  entry.param.family + entry.param.scan;
                          });
 
 class CountingOutput final : public MemoryOutput {

@@ -111,4 +111,22 @@ DenseModel::Marginal DenseModel::marginal(const Vector& variances) const {
   return {-log_determinant - (std::log(determinant) + squared_error(products, b)) / 2, b, b_covariance};
 }
 
+std::vector<std::vector<std::uint32_t>> weak_levels(std::uint32_t count,
+                                                    const std::vector<std::uint32_t>& sizes,
+                                                    std::uint32_t parts, std::uint32_t strays,
+                                                    std::uint64_t seed) {
+  std::vector<std::vector<std::uint32_t>> levels(sizes.size());
+  for (std::uint32_t part = 0; part < parts; ++part) {
+    const auto own = random_levels(count / parts, sizes, seed * parts + part);
+    for (std::size_t k = 0; k < sizes.size(); ++k) {
+      for (const std::uint32_t level : own[k]) levels[k].push_back(part * sizes[k] + level);
+    }
+  }
+  for (std::uint32_t stray = 0; stray < strays; ++stray) {
+    for (std::size_t k = 0; k < sizes.size(); ++k)
+      levels[k].push_back((stray + (k > 0 ? 1 : 0)) % parts * sizes[k]);
+  }
+  return levels;
+}
+
 }  // namespace crosshatch::testing

@@ -35,4 +35,10 @@ std::vector<std::vector<std::uint32_t>> random_levels(std::uint32_t count,
                                                       const std::vector<std::uint32_t>& sizes,
                                                       std::uint64_t seed);
 
+/// `parts` separate designs like that, with `count` observations in all, and `strays` more that join them.
+std::vector<std::vector<std::uint32_t>> weak_levels(std::uint32_t count,
+                                                    const std::vector<std::uint32_t>& sizes,
+                                                    std::uint32_t parts, std::uint32_t strays,
+                                                    std::uint64_t seed);
+
 }  // namespace crosshatch::testing

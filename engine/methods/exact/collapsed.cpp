@@ -5,23 +5,21 @@
 
 #include <algorithm>
 
+#include "engine/methods/exact/connectivity.h"
 #include "engine/methods/exact/latent_response.h"
-#include "engine/methods/exact/recentre.h"
 #include "engine/methods/exact/separation.h"
 #include "engine/methods/methods.h"
 
 namespace crosshatch {
 namespace {
 
+constexpr std::uint32_t kDefaultTargetEss = 1000;
+
 class CollapsedChains final : public Chains {
  public:
-  CollapsedChains(const Problem& problem, const Stream& stream, std::uint32_t warmup, Team& team)
-      : data_(problem.data),
-        store_(problem.store),
-        stream_(stream),
-        settling_(warmup / 2),
-        scan_(store_, problem.priors,
-              data_.latent ? std::optional(LatentResponse::coefficient_precision(data_)) : std::nullopt) {
+  CollapsedChains(const Dataset& data, const std::shared_ptr<const ScanSetting>& setting,
+                  const StepKind& kind, const Stream& stream, std::uint32_t warmup, Team& team)
+      : data_(data), store_(data.store), stream_(stream), settling_(warmup / 2), scan_(setting), step_(kind) {
     scan_.disperse(stream.at(kMaxIterations), team);
     if (data_.latent) latent_.emplace(data_, *data_.latent);
   }
@@ -30,10 +28,7 @@ class CollapsedChains final : public Chains {
     const Stream stream = stream_.at(iteration);
     LaneRandom random(stream);
     if (latent_) latent_->update(scan_.state(), stream, random, team, iteration < settling_);
-    for (std::size_t factor = 0; factor < store_.factors.size(); ++factor)
-      scan_.draw_collapsed(factor, stream, random, team);
-    for (const Nesting& nesting : store_.nestings) recentre(store_, nesting, scan_, random);
-    scan_.draw_variances(random);
+    step_(scan_, stream, random, team);
   }
 
   void read(std::size_t chain, std::span<double> draw) const override {
@@ -60,37 +55,41 @@ class CollapsedChains final : public Chains {
   Stream stream_;
   std::uint32_t settling_;
   Scan scan_;
+  CollapsedStep step_;
   std::optional<LatentResponse> latent_;
 };
 
 /// Where draws are nearly independent, short chains do, and two bundles of them keep two cores busy without
-/// any synchronisation. Elsewhere chains must be longer for R-hat to settle.
-RunLength default_length(const Dataset& data, Count chains) {
-  const Store& store = data.store;
-  const auto is_sparse = [&](const Factor& factor) {
-    return store.observations() < 15 * static_cast<double>(factor.levels());
-  };
-  const auto is_small = [](const Factor& factor) { return factor.levels() < 100; };
-  const bool slower = data.latent || !store.nestings.empty() || store.observations() < 50'000 ||
-                      std::ranges::any_of(store.factors, is_sparse) ||
-                      std::ranges::any_of(store.factors, is_small);
-  if (slower) return {.chains = kLanes, .warmup = 200, .draws = 1000};
+/// any synchronisation. Small data can afford more draws than the target needs.
+RunLength first_length(const Dataset& data, Count chains) {
+  constexpr std::uint32_t kFewestForRhat = 128;  // with fewer, it passes 1.01 by chance
+  if (data.latent) return {.chains = kLanes, .warmup = 200, .draws = data.store.rows < 20'000 ? 1000U : 500U};
+  if (data.store.rows < 20'000) return {.chains = kLanes, .warmup = 200, .draws = 1000};
   const std::uint32_t count = chains.value_or(2 * kLanes);
-  return {.chains = count, .warmup = 25, .draws = std::clamp(3200 / count, 200U, 1000U)};
+  return {.chains = count,
+          .warmup = 25,
+          .draws = std::max<std::uint32_t>(kFewestForRhat, 2 * kLanes * kFewestForRhat / count)};
 }
 
 }  // namespace
 
 Sampler prepare_collapsed(const Problem& problem) {
   const Store& store = problem.store;
-  const RunLength length =
-      choose_length(problem.options, default_length(problem.data, problem.options.chains));
+  const auto setting = std::make_shared<const ScanSetting>(
+      store, problem.priors,
+      problem.data.latent ? std::optional(LatentResponse::coefficient_precision(problem.data))
+                          : std::nullopt);
+  const StepKind kind = choose_step(setting, problem.options.scan);
+  const RunLength length = choose_length(problem.options, first_length(problem.data, problem.options.chains));
   Sampler sampler{.length = length,
+                  .default_target_ess = kDefaultTargetEss,
+                  .kind = kind.name(),
                   .chains_in_task = kLanes,
-                  .step_nanoseconds = Scan::nanoseconds(store),
-                  .task_bytes = Scan::bytes(store),
-                  .start = [=](const Stream& stream, Team& team) {
-                    return std::make_unique<CollapsedChains>(problem, stream, length.warmup, team);
+                  .step_nanoseconds = kind.nanoseconds(store),
+                  .task_bytes = kind.bytes(store),
+                  .start = [=, &data = problem.data](const Stream& stream, Team& team) {
+                    return std::make_unique<CollapsedChains>(data, setting, kind, stream, length.warmup,
+                                                             team);
                   }};
   if (!problem.data.latent) return sampler;
   sampler.step_nanoseconds += 70 * store.observations();

@@ -7,7 +7,9 @@
 namespace crosshatch {
 
 ConditionalEffects::ConditionalEffects(const Problem& problem)
-    : store_(problem.store), to_working_(inverse(store_.conditioning.map)), scan_(store_, problem.priors) {}
+    : store_(problem.store),
+      to_working_(inverse(store_.conditioning.map)),
+      scan_(std::make_shared<ScanSetting>(store_, problem.priors)) {}
 
 void ConditionalEffects::condition_on(std::size_t lane, std::span<const double> draw) {
   const Conditioning& conditioning = store_.conditioning;

@@ -8,15 +8,15 @@ namespace {
 
 class GibbsChains final : public Chains {
  public:
-  GibbsChains(const Problem& problem, const Stream& stream, Team& team)
-      : store_(problem.store), stream_(stream), scan_(store_, problem.priors) {
+  GibbsChains(const std::shared_ptr<const ScanSetting>& setting, const Stream& stream, Team& team)
+      : store_(setting->store), stream_(stream), scan_(setting) {
     scan_.disperse(stream.at(kMaxIterations), team);
   }
 
   void step(std::uint32_t iteration, Team& team) override {
     const Stream stream = stream_.at(iteration);
     LaneRandom random(stream);
-    scan_.draw_coefficients(random);
+    scan_.draw_coefficients(stream, random);
     for (std::size_t factor = 0; factor < store_.factors.size(); ++factor)
       scan_.draw_effects(factor, stream, team);
     scan_.draw_variances(random);
@@ -41,8 +41,9 @@ Sampler prepare_gibbs(const Problem& problem) {
           .chains_in_task = kLanes,
           .step_nanoseconds = Scan::nanoseconds(problem.store),
           .task_bytes = Scan::bytes(problem.store),
-          .start = [problem](const Stream& stream, Team& team) {
-            return std::make_unique<GibbsChains>(problem, stream, team);
+          .start = [setting = std::make_shared<const ScanSetting>(problem.store, problem.priors)](
+                       const Stream& stream, Team& team) {
+            return std::make_unique<GibbsChains>(setting, stream, team);
           }};
 }
 

@@ -4,7 +4,8 @@
 
 namespace crosshatch {
 
-void recentre(const Store& store, const Nesting& nesting, Scan& scan, LaneRandom& random) {
+void recentre(const Nesting& nesting, Scan& scan, LaneRandom& random, bool with_variances) {
+  const Store& store = scan.store();
   ScanState& state = scan.state();
   const auto& [coarse, fine, parents, children] = nesting;
   LargeVector<Lanes>& outer = state.effects[coarse];
@@ -19,8 +20,10 @@ void recentre(const Store& store, const Nesting& nesting, Scan& scan, LaneRandom
   }
   LaneVector squares;
   for (const Lanes& sum : sums) squares.push_back(sum * sum);
-  update_variance_marginally({children, squares.data(), total_squares}, scan.priors()[coarse],
-                             &scan.priors()[fine], state.variances[coarse], state.variances[fine], random);
+  if (with_variances) {
+    update_variance_marginally({children, squares.data(), total_squares}, scan.priors()[coarse],
+                               &scan.priors()[fine], state.variances[coarse], state.variances[fine], random);
+  }
 
   const Lanes ratio = state.variances[coarse] / state.variances[fine];
   state.effect_squares[coarse] = state.effect_squares[fine] = 0;

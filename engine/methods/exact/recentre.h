@@ -9,6 +9,6 @@
 
 namespace crosshatch {
 
-void recentre(const Store& store, const Nesting& nesting, Scan& scan, LaneRandom& random);
+void recentre(const Nesting& nesting, Scan& scan, LaneRandom& random, bool with_variances = true);
 
 }  // namespace crosshatch

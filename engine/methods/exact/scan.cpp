@@ -5,6 +5,7 @@
 
 #include "engine/base/errors.h"
 #include "engine/methods/exact/variance_move.h"
+#include "kernels/dense.h"
 
 namespace crosshatch {
 namespace {
@@ -22,14 +23,32 @@ void factorise(LaneVector& a, std::size_t order) {
 
 }  // namespace
 
-Scan::Scan(const Store& store, std::vector<VariancePrior> priors, std::optional<Matrix> latent_precision)
-    : store_(store),
-      priors_(std::move(priors)),
-      latent_(latent_precision.has_value()),
-      coefficient_precision_(std::move(latent_precision).value_or(Matrix())),
-      change_(store.stride),
-      precision_(packed_size(store.coefficients)),
-      residuals_(store.zero_level_values()) {
+ScanSetting::ScanSetting(const Store& data, std::vector<VariancePrior> variance_priors,
+                         std::optional<Matrix> latent_precision)
+    : store(data),
+      priors(std::move(variance_priors)),
+      latent(latent_precision.has_value()),
+      coefficient_precision(std::move(latent_precision).value_or(Matrix())),
+      gram(data.gram.padded(data.stride)),
+      column_sums(data.coefficients) {
+  for (std::size_t level = 0; level < store.factors.back().levels(); ++level) {
+    const std::span<const double> sums = store.covariate_sum(store.factors.size() - 1, level);
+    for (std::size_t j = 0; j < sums.size(); ++j) column_sums[j] += sums[j];
+  }
+  if (store.has_many_coefficients()) many.emplace(store, coefficient_precision);
+  double explained = 0;  // of a constant's squares, by the columns, which are orthogonal
+  for (std::size_t j = 0; j < store.coefficients; ++j)
+    explained += column_sums[j] * column_sums[j] / store.gram(j, j);
+  spans_constant = explained > (1 - 1e-9) * store.observations();
+}
+
+Scan::Scan(std::shared_ptr<const ScanSetting> setting)
+    : setting_(std::move(setting)),
+      store_(setting_->store),
+      change_(store_.stride),
+      precision_(setting_->many ? 0 : packed_size(store_.coefficients)),
+      residuals_(store_.zero_level_values()) {
+  const Store& store = store_;
   const std::size_t factors = store.factors.size();
   state_.coefficients.resize(store.stride);
   state_.variances.assign(factors, 1);
@@ -39,7 +58,7 @@ Scan::Scan(const Store& store, std::vector<VariancePrior> priors, std::optional<
   state_.residual_squares = store.response_squares;
   state_.response_products.assign(store.response_products.begin(), store.response_products.end());
   state_.response_products.resize(store.stride);
-  if (latent_) state_.latent_sums = store.zero_level_values();
+  if (setting_->latent) state_.latent_sums = store.zero_level_values();
   for (const Factor& factor : store.factors) {
     tier_squares_.emplace_back(factor.tiers.size());
     block_sums_.emplace_back(factor.blocks.size(), BlockSums{.products = change_, .gram = precision_});
@@ -49,12 +68,15 @@ Scan::Scan(const Store& store, std::vector<VariancePrior> priors, std::optional<
 double Scan::bytes(const Store& store) {
   std::size_t lanes = 3 * store.total_levels();
   for (const Factor& factor : store.factors)
-    lanes += factor.blocks.size() * packed_size(store.coefficients + 1);
+    lanes += factor.blocks.size() *
+             (store.has_many_coefficients() ? store.stride : packed_size(store.coefficients + 1));
   return static_cast<double>(lanes * sizeof(Lanes));
 }
 
 double Scan::nanoseconds(const Store& store) {
-  double total = std::pow(static_cast<double>(store.coefficients), 3) / 2;
+  const auto p = static_cast<double>(store.coefficients);
+  double total =
+      store.has_many_coefficients() ? 5 * p * (p + static_cast<double>(store.total_levels())) : p * p * p / 2;
   for (const Factor& factor : store.factors) total += 5000 + factor.pass_nanoseconds;
   return total;
 }
@@ -64,10 +86,10 @@ void Scan::disperse(const Stream& stream, Team& team) {
   // The working response has variance 1, to be shared among the components.
   const auto variance = [&] {
     return by_lane([&](std::size_t lane) {
-      return std::exp(random[lane].normal()) / static_cast<double>(priors_.size() + 1);
+      return std::exp(random[lane].normal()) / static_cast<double>(priors().size() + 1);
     });
   };
-  if (!latent_) state_.residual_variance = variance();
+  if (!setting_->latent) state_.residual_variance = variance();
   for (std::size_t j = 0; j < store_.coefficients; ++j)
     change_[j] = random.normal() * (0.5 / std::sqrt(store_.coefficients));
   move_coefficients(residual_products());
@@ -88,8 +110,51 @@ void Scan::for_blocks(std::size_t factor, Team& team, const Body& body) {
 void Scan::draw_collapsed(std::size_t factor, const Stream& stream, LaneRandom& random, Team& team) {
   Released released = release(factor, team);
   draw_variance_marginally(released, random);
-  draw_coefficients_marginally(released, random, team);
+  draw_coefficients_marginally(released, stream, random, team);
   put_back(released, stream, team);
+}
+
+void Scan::draw_block(std::size_t factor, const Stream& stream, LaneRandom& random, Team& team) {
+  Released released = release(factor, team);
+  draw_coefficients_marginally(released, stream, random, team);
+  put_back(released, stream, team);
+}
+
+// The factors go into the fit one after another, so each meets only those before it.
+void Scan::restart_without(std::size_t factor, Team& team) {
+  kernels::assign(nullptr, state_.effects[factor]);
+  state_.residual_squares = store_.response_squares +
+                            kernels::dot(state_.coefficients, times_gram(state_.coefficients)) -
+                            2 * kernels::dot(state_.coefficients, state_.response_products);
+  for (std::size_t k = 0; k < store_.factors.size(); ++k) {
+    const Factor& own = store_.factors[k];
+    state_.effect_squares[k] = 0;
+    kernels::assign(nullptr, state_.effect_products[k]);
+    if (k == factor) continue;
+    kernels::assign(nullptr, residuals_[k]);
+    team.split(own.blocks.size(), k > (factor < k ? 1 : 0) ? own.pass_nanoseconds : 0,
+               [&](std::size_t first, std::size_t end) {
+                 for (std::size_t earlier = 0; earlier < k; ++earlier) {
+                   if (earlier != factor)
+                     own.patterns[earlier].add_sums(first, end, state_.effects[earlier].data(), 1,
+                                                    residuals_[k].data());
+                 }
+               });
+    for (const Block& block : own.blocks) {
+      state_.residual_squares -= kernels::level_residuals(
+          store_.level_block(k, block), state_.coefficients.data(), state_.effects[k].data(),
+          residuals_[k].data(), &tier_squares_[k][block.first_tier]);
+    }
+    state_.effect_squares[k] = kernels::dot(state_.effects[k], state_.effects[k]);
+    kernels::add_column_products(own.covariate_sums.data(), state_.effects[k], state_.effect_products[k]);
+  }
+}
+
+LaneVector Scan::times_gram(const LaneVector& x) const {
+  LaneVector product(x.size());
+  kernels::add_row_products(setting_->gram.entries().data(), x,
+                            std::span(product).first(store_.coefficients));
+  return product;
 }
 
 void Scan::draw_effects(std::size_t factor, const Stream& stream, Team& team) {
@@ -101,7 +166,7 @@ Scan::Released Scan::release(std::size_t factor, Team& team) {
   Lanes* residuals = residuals_[factor].data();
   team.split(blocks.size(), store_.factors[factor].pass_nanoseconds, [&](std::size_t first, std::size_t end) {
     const std::size_t level = blocks[first].first_level;
-    kernels::assign(latent_ ? &state_.latent_sums[factor][level] : nullptr,
+    kernels::assign(setting_->latent ? &state_.latent_sums[factor][level] : nullptr,
                     {residuals + level, blocks[end - 1].end_level - level});
     store_.add_other_factors(factor, first, end, state_.effects, residuals);
     for (std::size_t b = first; b < end; ++b) {
@@ -117,16 +182,16 @@ Scan::Released Scan::release(std::size_t factor, Team& team) {
 void Scan::draw_variance_marginally(const Released& released, LaneRandom& random) {
   const std::size_t factor = released.factor;
   update_variance_marginally(
-      {store_.factors[factor].tiers, tier_squares_[factor].data(), state_.residual_squares}, priors_[factor],
-      latent_ ? nullptr : &priors_.back(), state_.variances[factor], state_.residual_variance, random);
+      {store_.factors[factor].tiers, tier_squares_[factor].data(), state_.residual_squares}, priors()[factor],
+      setting_->latent ? nullptr : &priors().back(), state_.variances[factor], state_.residual_variance,
+      random);
 }
 
 /// W'(y − Wb − the effects of all factors but one)
 LaneVector Scan::residual_products(std::size_t left_out) const {
-  LaneVector products = state_.response_products;
+  LaneVector products = times_gram(state_.coefficients);
   for (std::size_t i = 0; i < store_.coefficients; ++i) {
-    for (std::size_t j = 0; j < store_.coefficients; ++j)
-      products[i] -= store_.gram(i, j) * state_.coefficients[j];
+    products[i] = state_.response_products[i] - products[i];
     for (std::size_t factor = 0; factor < store_.factors.size(); ++factor) {
       if (factor != left_out) products[i] -= state_.effect_products[factor][i];
     }
@@ -136,24 +201,31 @@ LaneVector Scan::residual_products(std::size_t left_out) const {
 
 /// Adds `change_` to the coefficients. `products` are the residual products before the change.
 void Scan::move_coefficients(const LaneVector& products) {
-  for (std::size_t i = 0; i < store_.coefficients; ++i) {
-    Lanes slope = -2 * products[i];
-    for (std::size_t j = 0; j < store_.coefficients; ++j) slope += store_.gram(i, j) * change_[j];
-    state_.residual_squares += change_[i] * slope;
-    state_.coefficients[i] += change_[i];
-  }
+  state_.residual_squares += kernels::dot(change_, times_gram(change_)) - 2 * kernels::dot(change_, products);
+  for (std::size_t i = 0; i < store_.coefficients; ++i) state_.coefficients[i] += change_[i];
 }
 
 /// Draws `change_` from N(M⁻¹ shift, σe² M⁻¹). `precision_` holds M − W'W, without the prior.
-void Scan::draw_coefficient_change(LaneVector shift, LaneRandom& random) {
+void Scan::draw_coefficient_change(LaneVector shift, std::size_t factor, const Stream& stream,
+                                   LaneRandom& random) {
   const std::size_t p = store_.coefficients;
-  const bool has_prior = coefficient_precision_.rows() > 0;  // only where σe² is 1
+  const Matrix& prior = setting_->coefficient_precision;  // only where σe² is 1
+  for (std::size_t i = 0; i < prior.rows(); ++i) {
+    for (std::size_t j = 0; j < p; ++j) shift[i] -= prior(i, j) * state_.coefficients[j];
+  }
+  if (const auto& many = setting_->many) {
+    const auto integrated = factor == kNone
+                                ? std::nullopt
+                                : std::optional<ManyCoefficients::IntegratedFactor>({factor, ratio(factor)});
+    const auto stage =
+        static_cast<std::uint32_t>(kStagesInScan / 2 + std::min(factor, store_.factors.size()));
+    change_ = many->draw(integrated, std::move(shift), state_.residual_variance,
+                         stream.with_stage(stream.stage + stage));
+    return;
+  }
   for (std::size_t i = 0; i < p; ++i) {
-    for (std::size_t j = 0; j <= i; ++j) {
-      precision_[packed_index(i, j)] += store_.gram(i, j) + (has_prior ? coefficient_precision_(i, j) : 0);
-    }
-    for (std::size_t j = 0; has_prior && j < p; ++j)
-      shift[i] -= coefficient_precision_(i, j) * state_.coefficients[j];
+    for (std::size_t j = 0; j <= i; ++j)
+      precision_[packed_index(i, j)] += store_.gram(i, j) + (prior.rows() > 0 ? prior(i, j) : 0);
   }
   factorise(precision_, p);
   for (std::size_t i = 0; i < p; ++i) {
@@ -168,15 +240,16 @@ void Scan::draw_coefficient_change(LaneVector shift, LaneRandom& random) {
   }
 }
 
-void Scan::draw_coefficients(LaneRandom& random) {
+void Scan::draw_coefficients(const Stream& stream, LaneRandom& random) {
   const LaneVector products = residual_products();
   std::fill(precision_.begin(), precision_.end(), Lanes());
-  draw_coefficient_change(products, random);
+  draw_coefficient_change(products, kNone, stream, random);
   move_coefficients(products);
 }
 
 // With the effects integrated out, M = W'W − Σ w_i s_i s_i' and the shift is W'(residual) − Σ w_i s_i e_i.
-void Scan::draw_coefficients_marginally(Released& released, LaneRandom& random, Team& team) {
+void Scan::draw_coefficients_marginally(Released& released, const Stream& stream, LaneRandom& random,
+                                        Team& team) {
   if (store_.coefficients == 0) return;
   const std::size_t factor = released.factor;
   for_blocks(factor, team, [&](const Block& block, BlockSums& sums) {
@@ -191,7 +264,7 @@ void Scan::draw_coefficients_marginally(Released& released, LaneRandom& random, 
     for (std::size_t j = 0; j < store_.coefficients; ++j) shift[j] -= sums.products[j];
     for (std::size_t entry = 0; entry < precision_.size(); ++entry) precision_[entry] -= sums.gram[entry];
   }
-  draw_coefficient_change(std::move(shift), random);
+  draw_coefficient_change(std::move(shift), factor, stream, random);
   move_coefficients(products);
   released.coefficients_moved = true;
 }
@@ -220,19 +293,19 @@ void Scan::draw_variances(LaneRandom& random) {
   for (std::size_t lane = 0; lane < kLanes; ++lane) {
     for (std::size_t factor = 0; factor < store_.factors.size(); ++factor) {
       double& variance = state_.variances[factor][lane];
-      variance = priors_[factor].update(variance, static_cast<double>(store_.factors[factor].levels()),
-                                        state_.effect_squares[factor][lane], random[lane]);
+      variance = priors()[factor].update(variance, static_cast<double>(store_.factors[factor].levels()),
+                                         state_.effect_squares[factor][lane], random[lane]);
     }
-    if (latent_) continue;
+    if (setting_->latent) continue;
     double& variance = state_.residual_variance[lane];
     variance =
-        priors_.back().update(variance, store_.observations(), state_.residual_squares[lane], random[lane]);
+        priors().back().update(variance, store_.observations(), state_.residual_squares[lane], random[lane]);
   }
 }
 
 void Scan::check_finite() const {
   // The residual sum of squares is a difference of sums, so below this it is rounding error.
-  const double resolution = latent_ ? -HUGE_VAL : 1e-12 * store_.response_squares;
+  const double resolution = setting_->latent ? -HUGE_VAL : 1e-12 * store_.response_squares;
   for (const double squares : state_.residual_squares.value) {
     if (squares > resolution && std::isfinite(squares)) continue;
     throw MethodError(

@@ -4,6 +4,7 @@
 
 #include <vector>
 
+#include "engine/methods/exact/many_coefficients.h"
 #include "engine/methods/sampler.h"
 
 namespace crosshatch {
@@ -26,11 +27,29 @@ struct ScanState {
   LevelValues latent_sums;       // −t_i
 };
 
-class Scan {
- public:
+/// What all of a job's scans share.
+struct ScanSetting {
   /// For a latent response, whose variance is 1, `latent_precision` is that of the coefficients' normal prior
   /// around zero. Any other response has a residual variance, and a flat prior on its coefficients.
-  Scan(const Store& store, std::vector<VariancePrior> priors, std::optional<Matrix> latent_precision = {});
+  ScanSetting(const Store& data, std::vector<VariancePrior> variance_priors,
+              std::optional<Matrix> latent_precision = {});
+
+  const Store& store;
+  std::vector<VariancePrior> priors;
+  bool latent;
+  Matrix coefficient_precision;
+  Matrix gram;         // the store's, padded
+  Vector column_sums;  // W'1
+  bool spans_constant = false;
+  std::optional<ManyCoefficients> many;
+};
+
+/// A factor's update uses up to this many stages of a stream, from the stream's own.
+inline constexpr std::uint32_t kStagesInScan = 128;
+
+class Scan {
+ public:
+  explicit Scan(std::shared_ptr<const ScanSetting> setting);
 
   /// Draws a starting point that is more spread out than the posterior.
   void disperse(const Stream& stream, Team& team);
@@ -39,9 +58,15 @@ class Scan {
   /// those effects.
   void draw_collapsed(std::size_t factor, const Stream& stream, LaneRandom& random, Team& team);
 
+  /// The same, with the variances left as they are.
+  void draw_block(std::size_t factor, const Stream& stream, LaneRandom& random, Team& team);
+  /// For a state whose coefficients and effects were set from outside: sets one factor's effects to zero, and
+  /// brings the sums up to date. That factor must be drawn next.
+  void restart_without(std::size_t factor, Team& team);
+
   /// The plain conditionals, given all effects.
   void draw_effects(std::size_t factor, const Stream& stream, Team& team);
-  void draw_coefficients(LaneRandom& random);
+  void draw_coefficients(const Stream& stream, LaneRandom& random);
   void draw_variances(LaneRandom& random);
 
   void read(std::size_t chain, std::span<double> coefficients, std::span<double> variances) const;
@@ -49,7 +74,9 @@ class Scan {
 
   ScanState& state() { return state_; }
   [[nodiscard]] const ScanState& state() const { return state_; }
-  [[nodiscard]] const std::vector<VariancePrior>& priors() const { return priors_; }
+  [[nodiscard]] const std::vector<VariancePrior>& priors() const { return setting_->priors; }
+  [[nodiscard]] const ScanSetting& setting() const { return *setting_; }
+  [[nodiscard]] const Store& store() const { return store_; }
 
   /// The memory and the time of a scan, roughly.
   static double bytes(const Store& store);
@@ -72,7 +99,7 @@ class Scan {
 
   [[nodiscard]] Released release(std::size_t factor, Team& team);
   void draw_variance_marginally(const Released& released, LaneRandom& random);
-  void draw_coefficients_marginally(Released& released, LaneRandom& random, Team& team);
+  void draw_coefficients_marginally(Released& released, const Stream& stream, LaneRandom& random, Team& team);
   void put_back(Released released, const Stream& stream, Team& team, bool from_prior = false);
 
   template <class Body>
@@ -82,17 +109,17 @@ class Scan {
   }
   [[nodiscard]] LaneVector residual_products(std::size_t left_out = kNone) const;
   void move_coefficients(const LaneVector& products);
-  void draw_coefficient_change(LaneVector shift, LaneRandom& random);
+  void draw_coefficient_change(LaneVector shift, std::size_t factor, const Stream& stream,
+                               LaneRandom& random);
+  [[nodiscard]] LaneVector times_gram(const LaneVector& x) const;
   void check_finite() const;
 
+  std::shared_ptr<const ScanSetting> setting_;
   const Store& store_;
-  std::vector<VariancePrior> priors_;
-  bool latent_;
-  Matrix coefficient_precision_;
   ScanState state_;
 
   LaneVector change_;
-  LaneVector precision_;  // packed
+  LaneVector precision_;  // packed; empty with many coefficients
   LevelValues residuals_;
   std::vector<LaneVector> tier_squares_;
   std::vector<std::vector<BlockSums>> block_sums_;

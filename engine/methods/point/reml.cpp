@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "engine/base/errors.h"
+#include "engine/linear/level_algebra.h"
 #include "engine/linear/restricted_likelihood.h"
 #include "engine/methods/estimate.h"
 #include "kernels/dense.h"
@@ -14,25 +15,30 @@ constexpr int kMostSteps = 200;
 /// A ratio times the mean count that is this small stands for zero, and one this large for no residual at
 /// all.
 constexpr double kZero = 1e-7;
-constexpr double kUnbounded = 1e11;
+constexpr double kUnbounded = 1e17;
+/// The residual sum of squares is a difference of sums, with about this error relative to the total.
+constexpr double kRounding = 1e-15;
 
 class Maximiser {
  public:
-  explicit Maximiser(RestrictedLikelihood& likelihood)
-      : likelihood_(likelihood),
-        ratios_(likelihood.starting_ratios()),
+  Maximiser(const Store& store, RestrictedLikelihood& likelihood)
+      : store_(store),
+        likelihood_(likelihood),
+        ratios_(rough_ratios(store)),
         last_step_(ratios_.size()),
         damping_(ratios_.size(), 1) {}
 
   bool run() {
     for (int iteration = 0; iteration < kMostSteps; ++iteration) {
       terms_ = likelihood_.at(ratios_);
-      if (!(terms_.residual_squares > 0))
+      const double rounding = kRounding * store_.response_squares / terms_.residual_squares;
+      if (!(rounding > 0 && rounding < 1e-2))
         throw MethodError("the effects fit the response exactly, so the likelihood has no maximum");
       const auto [step, gain] = newton_step();
       // The gain is the squared length of the step, in standard errors.
       if (gain < 1 && likelihood_.refine(terms_)) continue;
-      if (gain < 1e-8) return terms_.converged;
+      if (gain < 1e-8 + rounding * rounding * static_cast<double>(store_.total_levels()))
+        return terms_.converged;
       if (iteration + 1 < kMostSteps) move(step);
     }
     return false;
@@ -80,6 +86,7 @@ class Maximiser {
     last_step_ = step;
   }
 
+  const Store& store_;
   RestrictedLikelihood& likelihood_;
   Vector ratios_;
   Vector last_step_;
@@ -92,7 +99,7 @@ class Maximiser {
 Estimate estimate_by_reml(const Dataset& data) {
   const Store& store = data.store;
   RestrictedLikelihood likelihood(store);
-  Maximiser maximiser(likelihood);
+  Maximiser maximiser(store, likelihood);
   const bool converged = maximiser.run();
   const double residual_variance = maximiser.residual_variance();
   Vector variances;

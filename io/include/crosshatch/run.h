@@ -44,8 +44,9 @@ using Options = std::map<std::string, Value>;
 
 /// Follows long work. The functions are called from any of its threads, but one at a time.
 struct Control {
-  std::function<void(double)> progress = {};  // with the share that is done, from 0 to 1
-  std::function<bool()> cancelled = {};       // asked about 20 times a second while sampling
+  /// With the share that is done, from 0 to 1. It steps back when a run lengthens itself.
+  std::function<void(double)> progress = {};
+  std::function<bool()> cancelled = {};  // asked about 20 times a second while sampling
 };
 
 /// Every call throws InputError for unusable data, options or files, Cancelled if asked to stop, and

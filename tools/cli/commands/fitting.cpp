@@ -53,19 +53,20 @@ class EstimateCommand final : public Command {
 class ResumeCommand final : public Command {
  public:
   ResumeCommand()
-      : Command("resume", "Finish an interrupted fit or sweep, with the draws it would have made",
-                "resume run") {
+      : Command("resume", "Finish an interrupted fit or sweep, or lengthen a finished one", "resume run") {
     takes_run(folder_, "The run's folder");
     text("table", "TABLE", table_.path, "Where a fit's table is now, if it has moved or came from a pipe");
+    request_.declare(*this);
     takes_format();
     takes_threads();
   }
 
-  int run() override { return conclude(io::resume(folder_, table_, console)); }
+  int run() override { return conclude(io::resume(folder_, table_, request_, console)); }
 
  private:
   std::string folder_;
   io::TableSource table_;
+  io::ResumeRequest request_;
 };
 
 }  // namespace
