@@ -8,6 +8,7 @@ namespace crosshatch {
 namespace {
 
 constexpr double kNanosecondsPerOperation = 1;
+constexpr double kMostTerms = 3e7;  // half a gigabyte
 
 using Cell = Pattern::Cell;
 using SparseRows = std::vector<std::vector<Cell>>;
@@ -37,8 +38,7 @@ class Builder {
     if (!elimination) return false;
     system_.elimination = std::move(*elimination);
     add_dense_columns();
-    find_entries();
-    return system_.elimination.operations + static_cast<double>(system_.terms.size()) <= most_operations;
+    return find_entries(std::min(kMostTerms, most_operations - system_.elimination.operations));
   }
 
  private:
@@ -108,7 +108,7 @@ class Builder {
     append(store_.response_products, store_.response_squares, products_.emplace_back());
   }
 
-  void find_entries() {
+  bool find_entries(double most_terms) {
     const Elimination& plan = system_.elimination;
     const SparseRows columns = sums_by_unknown(plan.size());
     std::vector<std::uint32_t> tier_of;
@@ -138,7 +138,9 @@ class Builder {
           terms[last_term[entry]].value += level.count * cell.count;
         }
       }
+      if (static_cast<double>(terms.size()) > most_terms) return false;
     }
+    return true;
   }
 
   const Store& store_;

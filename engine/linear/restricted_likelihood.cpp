@@ -18,9 +18,10 @@ std::size_t packs_for(std::size_t vectors) { return round_up(vectors, kLanes) / 
 }  // namespace
 
 RestrictedLikelihood::RestrictedLikelihood(const Store& store) : store_(store) {
+  const auto factors = static_cast<double>(store.factors.size());
+  const double pass = store.observations() * std::max(1.0, factors * (factors - 1) / 2);
   for (const Factor& factor : store.factors) {
-    const bool affordable =
-        factor.levels() <= 32 || static_cast<double>(factor.levels()) * store.observations() <= 2e6;
+    const bool affordable = factor.levels() <= 32 || static_cast<double>(factor.levels()) * pass <= 2e6;
     packs_.push_back(affordable ? packs_for(factor.levels()) : 1);
   }
 }

@@ -63,8 +63,7 @@ class CollapsedChains final : public Chains {
 /// any synchronisation. Small data can afford more draws than the target needs.
 RunLength first_length(const Dataset& data, Count chains) {
   constexpr std::uint32_t kFewestForRhat = 128;  // with fewer, it passes 1.01 by chance
-  if (data.latent) return {.chains = kLanes, .warmup = 200, .draws = data.store.rows < 20'000 ? 1000U : 500U};
-  if (data.store.rows < 20'000) return {.chains = kLanes, .warmup = 200, .draws = 1000};
+  if (data.latent || data.store.rows < 20'000) return {.chains = kLanes, .warmup = 200, .draws = 1000};
   const std::uint32_t count = chains.value_or(2 * kLanes);
   return {.chains = count,
           .warmup = 25,
