@@ -52,12 +52,12 @@ class Scaling:
         return float(max(p["w2"] / posterior[name]["sd"] for name, p in both.parameters(method).items()))
 
     def methods(self, exponents: list[int]) -> None:
-        """Default run lengths, except where gibbs and psgld would take many minutes."""
+        """A fixed length for collapsed, so that sizes compare, and short ones where others would take minutes."""
         growth, guide = [], []
         previous = None
         for exponent in exponents:
             self.simulate("movielens-like", "--scale", 10.0 ** (exponent - 6))
-            exact = self.fit("collapsed", repeats=3 if exponent < 8 else 1)
+            exact = self.fit("collapsed", "--draws", 200, repeats=3 if exponent < 8 else 1)
             growth.append(growth_row(f"10^{exponent}", exact, previous))
             previous = exact
             shortened = {"gibbs": ["--warmup", 100, "--draws", 200] * (exponent >= 8),
@@ -66,12 +66,12 @@ class Scaling:
                 outcome = exact if method == "collapsed" else self.fit(
                     method, "--effect-draws", 0, *shortened.get(method, []))
                 mixing = ["", ""] if method in ("mom", "reml") else [
-                    f"{outcome.least_ess(method):,.0f}", f"{outcome.largest_rhat(method):.3f}"]
+                    f"{outcome.least_ess(method) / outcome.seconds:,.1f}", f"{outcome.largest_rhat(method):.3f}"]
                 error = "" if method == "collapsed" else f"{self.distance(method, outcome, exact):.2f}"
                 guide.append([f"10^{exponent}", f"`{method}`", f"{outcome.seconds / exact.seconds:.2g}",
                               f"{outcome.peak_bytes / exact.peak_bytes:.1f}", *mixing, error])
         print(table(GROWTH_HEADER, growth))
-        print(table(["Ratings", "Method", "Time", "Memory", "ESS", "R-hat", "Error (SDs)"], guide))
+        print(table(["Ratings", "Method", "Time", "Memory", "ESS/s", "R-hat", "Error (SDs)"], guide))
 
     def families(self) -> None:
         rows = []

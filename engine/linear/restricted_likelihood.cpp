@@ -87,8 +87,9 @@ void RestrictedLikelihood::fit_effects(const MixedEquations& equations, const Ve
 }
 
 void RestrictedLikelihood::consider_factorising(int iterations, std::size_t solutions) {
-  constexpr int kFewIterations = 40;
-  if (system_ || iterations < std::max(kFewIterations, 2 * iterations_tried_)) return;
+  constexpr int kFewPasses = 40;
+  const auto passes = static_cast<int>(store_.factors.size() - 1);  // by each factor, in an iteration
+  if (system_ || iterations * passes < kFewPasses || iterations < 2 * iterations_tried_) return;
   iterations_tried_ = iterations;
   double nanoseconds = 0;
   for (const Factor& factor : store_.factors) nanoseconds += factor.pass_nanoseconds;
