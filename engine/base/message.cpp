@@ -11,7 +11,7 @@ constexpr std::string_view kClose = "⟧";
 std::string spelled_option(std::string_view option, Spelling spelling) {
   const std::size_t equals = std::min(option.find('='), option.size());
   const std::string key(option.substr(0, equals));
-  const std::string name = spelling == Spelling::kFlags ? "--" + replaced(key, "_", "-") : key;
+  std::string name = spelling == Spelling::kFlags ? "--" + replaced(key, "_", "-") : key;
   if (equals == option.size()) return name;
   return name + (spelling == Spelling::kFlags ? " " : " = ") + std::string(option.substr(equals + 1));
 }

@@ -30,7 +30,9 @@ std::optional<std::string> take_quoted(std::string_view& text, char separator) {
   if (open == std::string_view::npos || (text[open] != '"' && text[open] != '\'')) return std::nullopt;
   std::string item;
   for (std::size_t at = open + 1; at < text.size(); item += text[at++]) {
-    if (text[at] != text[open] || (++at < text.size() && text[at] == text[open])) continue;
+    if (text[at] != text[open]) continue;
+    ++at;
+    if (at < text.size() && text[at] == text[open]) continue;  // a doubled quote stands for one
     const std::size_t end = std::min(text.find(separator, at), text.size());
     if (!trim(text.substr(at, end - at)).empty()) break;
     text.remove_prefix(end);

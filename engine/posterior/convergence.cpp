@@ -123,7 +123,8 @@ void find_slow_levels(const Effects& effects, std::uint32_t chains, Convergence&
   std::ranges::stable_sort(slow, std::greater(), &Level::rhat);
   convergence.slow_levels = slow.size();
   convergence.slowest_level_rhat = slow.empty() ? 0 : slow.front().rhat;
-  for (std::size_t i = 0; i < std::min(kNamed, slow.size()); ++i)
+  // Beside one that is far worse, a level is more likely a victim than a cause.
+  for (std::size_t i = 0; i < std::min(kNamed, slow.size()) && slow[i].rhat > slow.front().rhat / 2; ++i)
     convergence.slowest_levels.push_back(*slow[i].factor + " " + in_quotes(*slow[i].label));
 }
 

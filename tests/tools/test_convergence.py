@@ -100,6 +100,7 @@ class Targets(ProgramTest):
 
     def test_subset_methods_have_a_fixed_length_until_given_a_target(self):
         table = [*self.small_table(), "-m", "psgld-cv", "--batch-rows", 30, "--batch-cols", 30, "--thin", 2]
+        self.assertIn("unless they have a --target-ess", self.call("fit", *table, "--max-draws", 9).stderr)
         self.assertNotIn("target_ess", self.json("fit", *table)["methods"]["psgld-cv"])
         fitted = self.json("fit", *table, "--draws", 50, "--target-ess", 300, "-o", "run")["methods"]["psgld-cv"]
         self.assertGreaterEqual(min(figures["ess_bulk"] for figures in fitted["parameters"].values()), 300)
@@ -150,9 +151,9 @@ class Targets(ProgramTest):
 
 class Modes(ProgramTest):
     def expect_modes(self, cause, *arguments):
-        summary = self.json("fit", *arguments, "--chains", 32, "--draws", 300, "--target-ess", 1000)
+        summary = self.json("fit", *arguments)
         self.assertRegex(" ".join(summary["warnings"]), "different modes.*" + cause)
-        self.assertLess(summary["methods"]["collapsed"]["draws"], 1100)
+        self.assertLess(summary["methods"]["collapsed"]["draws"], 2500)
 
     def crossed(self):
         random = numpy.random.default_rng(1)
@@ -161,8 +162,11 @@ class Modes(ProgramTest):
 
     def test_an_outlier_with_levels_of_its_own_is_named(self):
         a, b, y = self.crossed()
-        a[0], b[0], y[0] = 777, 888, 1e4
-        self.expect_modes("outlier.*(a '777'|b '888')", write("t.csv", y=y, a=a, b=b), "-f", "y ~ (1|a) + (1|b)")
+        for size in (80, 1e4):
+            a[0], b[0], y[0] = 777, 888, size
+            table = write("t.csv", y=y, a=a, b=b)
+            for formula in ("y ~ (1|a) + (1|b)", "y ~ (1|b) + (1|a)"):
+                self.expect_modes("outlier.* of . '(777|888)', . '(777|888)'", table, "-f", formula)
 
     def test_a_missing_intercept_is_named(self):
         a, b, y = self.crossed()

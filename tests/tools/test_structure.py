@@ -27,7 +27,8 @@ def folder_of(path):
 
 def included_folders(path):
     for name in re.findall(r'^#include ["<]((?:kernels|engine|io|tools|crosshatch)/.*)[">]', path.read_text(), re.M):
-        found, = (base / name for base in (ROOT, ROOT / "engine/include", ROOT / "io/include") if (base / name).exists())
+        places = (ROOT / base / name for base in (".", "engine/include", "io/include"))
+        found, = filter(Path.exists, places)
         yield folder_of(found)
 
 

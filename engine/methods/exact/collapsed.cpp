@@ -15,13 +15,32 @@ namespace {
 
 constexpr std::uint32_t kDefaultTargetEss = 1000;
 
+/// An outlier whose levels have hardly any other rows goes to whichever factor is drawn first, and stays. So
+/// that the chains can show such modes, each begins by letting another factor explain all that it can.
+void favour_each_factor(Scan& scan, const Stream& stream, Team& team) {
+  const std::vector<Factor>& factors = scan.store().factors;
+  if (std::ranges::count_if(factors, [](const Factor& factor) { return factor.counts.back() <= 3; }) < 2)
+    return;
+  ScanState& state = scan.state();
+  for (std::size_t k = 0; k < factors.size(); ++k) {
+    state.variances[k] = state.residual_variance *
+                         by_lane([&](std::size_t lane) { return lane % factors.size() == k ? 100.0 : 0.01; });
+  }
+  LaneRandom random(stream);
+  for (std::size_t k = 0; k < factors.size(); ++k) scan.draw_block(k, stream, random, team);
+}
+
 class CollapsedChains final : public Chains {
  public:
   CollapsedChains(const Dataset& data, const std::shared_ptr<const ScanSetting>& setting,
                   const StepKind& kind, const Stream& stream, std::uint32_t warmup, Team& team)
       : data_(data), store_(data.store), stream_(stream), settling_(warmup / 2), scan_(setting), step_(kind) {
     scan_.disperse(stream.at(kMaxIterations), team);
-    if (data_.latent) latent_.emplace(data_, *data_.latent);
+    if (data_.latent) {
+      latent_.emplace(data_, *data_.latent);
+    } else {
+      favour_each_factor(scan_, stream.at(kMaxIterations + 1), team);
+    }
   }
 
   void step(std::uint32_t iteration, Team& team) override {
