@@ -8,7 +8,7 @@ import shutil
 from pathlib import Path
 
 import h5py
-from program import FORMULA, ProgramTest, zero_block
+from program import FORMULA, SANITIZED, ProgramTest, zero_block
 
 
 def file_size_limit(size):
@@ -134,7 +134,9 @@ class InjectedFailures(ProgramTest):
 
     def test_a_failed_close_of_a_written_file_is_an_error(self):
         # run.json twice, and the result once by HDF5 and once for its seal. Other handles only wait for the disk.
-        self.assertEqual(self.fail_each("close", "EIO", "fit", *self.small_table("--scale", 0.05), "--draws", 50)[0], 4)
+        noticed, _ = self.fail_each("close", "EIO", "fit", *self.small_table("--scale", 0.05), "--draws", 50)
+        if not SANITIZED:  # UBSan closes a varying number of pipes, so the calls cannot be counted in advance
+            self.assertEqual(noticed, 4)
 
     def test_the_manifest_and_its_folders_reach_the_disk(self):
         self.traced(["-e", "trace=fsync,rename"], "fit", *self.small_table(), "-o", "run")
