@@ -224,7 +224,7 @@ class ChunkParser {
     } else if (layout_.is_header(fields)) {
       ++out_.headers;
     } else if (!skipped && check_shape()) {
-      check_quotes({start, text.data()});
+      check_quotes({start, static_cast<std::size_t>(text.data() - start)});
       for (std::size_t j = 0; j < layout_.least_fields && out_.error.empty(); ++j) store_field(j, fields[j]);
       ++out_.rows;
     }

@@ -9,10 +9,11 @@ namespace {
 
 // Unknown 0 is tied to 2 and 3, and 1 to 3. The factor fills in the entry of 2 and 3.
 constexpr std::size_t kOrder = 4;
-const std::vector<std::uint32_t> kColumnStarts{0, 3, 5, 7, 8};
-const std::vector<std::uint32_t> kRows{0, 2, 3, 1, 3, 2, 3, 3};
-const std::vector<std::uint32_t> kRowStarts{0, 0, 0, 1, 4};
-const std::vector<kernels::TrianglePattern::RowEntry> kRowEntries{{1, 3}, {2, 3}, {4, 5}, {6, 7}};
+constexpr auto kColumnStarts = std::to_array<std::uint32_t>({0, 3, 5, 7, 8});
+constexpr auto kRows = std::to_array<std::uint32_t>({0, 2, 3, 1, 3, 2, 3, 3});
+constexpr auto kRowStarts = std::to_array<std::uint32_t>({0, 0, 0, 1, 4});
+constexpr auto kRowEntries =
+    std::to_array<kernels::TrianglePattern::RowEntry>({{1, 3}, {2, 3}, {4, 5}, {6, 7}});
 
 TEST(SparseCholesky, SolvesAnotherSystemInEachLane) {
   const kernels::TrianglePattern pattern{kColumnStarts, kRows, kRowStarts, kRowEntries};
