@@ -24,6 +24,9 @@ inline constexpr std::size_t kStep = hn::MaxLanes(kDoubles);
 inline constexpr std::size_t kParts = kLanes / kStep;
 
 struct Wide {
+#if HWY_ARCH_ARM
+  Wide() {}  // an implicit one would lack the target's attributes, which Vector's needs there
+#endif
   Vector part[kParts];
 };
 

@@ -10,9 +10,10 @@ namespace {
 TEST(InstructionSets, EachHasOneOfTheDocumentedNames) {
   const std::vector<std::string> names = kernels::available_instruction_sets();
   EXPECT_EQ(std::set(names.begin(), names.end()).size(), names.size());
-  EXPECT_EQ(names.back(), "scalar");
 #ifdef __aarch64__
-  EXPECT_EQ(names.front(), "neon");
+  EXPECT_EQ(names, std::vector<std::string>{"neon"});  // the baseline there, so nothing less is built
+#else
+  EXPECT_EQ(names.back(), "scalar");
 #endif
 }
 
