@@ -4,6 +4,7 @@
 #include "engine/study/study.h"
 #include "io/operations/resume.h"
 #include "io/run/reservation.h"
+#include "io/scenario/scenario_file.h"
 #include "io/system/fingerprint.h"
 #include "io/system/machine.h"
 #include "kernels/instruction_set.h"
@@ -27,6 +28,21 @@ Study rehearse(const Scenario& scenario, Manifest& manifest) {
   Study study = Study::rehearsed(scenario, manifest.plan, manifest.replications());
   manifest.plan = study.plan();
   return study;
+}
+
+/// A sweep that an earlier release began keeps that release's defaults and built-in scenario. Whatever the
+/// request does say stays in the manifest, for the writer to compare.
+std::optional<Study> continued(const Path& path, const SweepRequest& request, Manifest& manifest,
+                               Observer& observer) {
+  if (!exists(RunFolder::manifest_in(path))) return std::nullopt;
+  const Manifest stored = RunFolder::open(path).manifest();
+  if (!stored.sweep || stored.program_version == manifest.program_version) return std::nullopt;
+  if (find_name(built_in_scenarios(), manifest.sweep->name)) {
+    manifest.sweep->text = stored.sweep->text;
+    manifest.fingerprint = stored.fingerprint;
+  }
+  manifest.plan.methods = request.sampling.applied_to(stored.plan, observer).methods;
+  return Study(scenario_of(*manifest.sweep, manifest.plan.model.family), manifest.plan);
 }
 
 }  // namespace
@@ -62,7 +78,8 @@ ShardResult sweep_shard(const SweepRequest& request, const Shard& shard, Observe
   if (request.destination.overwrite)
     refuse("⟦overwrite⟧ cannot go with ⟦shard⟧: one shard would remove another's work. Use a new folder.");
   auto [manifest, scenario] = planned(request, observer);
-  Study study = rehearse(scenario, manifest);
+  std::optional<Study> earlier = continued(path, request, manifest, observer);
+  Study study = earlier ? std::move(*earlier) : rehearse(scenario, manifest);
   RunWriter writer = RunWriter::join(path, manifest);
   observer.resumable(path);
   match_instruction_set(writer.folder().manifest(), observer);

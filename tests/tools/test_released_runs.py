@@ -86,6 +86,15 @@ class Format1(ProgramTest):
             self.call(*command, "sweep")
             self.assert_holds(self.json("summary", "sweep")["methods"]["mom"]["parameters"], stored)
 
+    def test_a_shard_joins_a_sweep_with_that_releases_defaults(self):
+        shutil.rmtree("sweep/rep-0002")
+        shard = ["sweep", "scenario.toml", "--replications", 2, "-m", "collapsed,mom", "--shard", "1/2", "-o", "sweep"]
+        self.refused("other settings", *shard, "--draws", 101)
+        self.refused("other settings", *shard, "--seed", 2)
+        self.call(*shard)
+        summary = self.json("summary", "sweep")
+        self.assertEqual((summary["replications"], summary["methods"]["collapsed"]["draws"]), (2, 100))
+
     def test_old_and_new_runs_can_be_compared(self):
         self.call("fit", "table.csv", "-f", "y ~ scale(x1) + kind + (1|row) + (1|col)", "--seed", 2, "-o", "new")
         result = self.json("compare", "gaussian", "new")
