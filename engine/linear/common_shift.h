@@ -3,6 +3,8 @@
 #pragma once
 
 #include <cmath>
+#include <numeric>
+#include <span>
 
 #include "kernels/lanes.h"
 
@@ -15,6 +17,10 @@ struct EffectTotal {
   Number sum;
   Number variance;
 };
+
+inline EffectTotal<Lanes> total_of(std::span<const Lanes> effects, const Lanes& variance) {
+  return {effects.size(), std::accumulate(effects.begin(), effects.end(), Lanes()), variance};
+}
 
 inline double square_root(double x) { return std::sqrt(x); }
 

@@ -1,7 +1,5 @@
 #include "engine/methods/exact/conditional_effects.h"
 
-#include <numeric>
-
 #include "engine/linear/common_shift.h"
 
 namespace crosshatch {
@@ -27,11 +25,7 @@ void ConditionalEffects::condition_on(std::size_t lane, std::span<const double> 
 void ConditionalEffects::scan(const Stream& stream, Team& team) {
   for (std::size_t factor = 0; factor < 2; ++factor) scan_.draw_effects(factor, stream, team);
   ScanState& state = scan_.state();
-  const auto total = [&](std::size_t k) {
-    const LargeVector<Lanes>& effects = state.effects[k];
-    return EffectTotal<Lanes>{effects.size(), std::accumulate(effects.begin(), effects.end(), Lanes()),
-                              state.variances[k]};
-  };
+  const auto total = [&](std::size_t k) { return total_of(state.effects[k], state.variances[k]); };
   const Lanes shift = draw_common_shift(total(0), total(1), LaneRandom(stream).normal());
   for (Lanes& effect : state.effects[0]) effect += shift;
   for (Lanes& effect : state.effects[1]) effect -= shift;
