@@ -1,5 +1,5 @@
 // Follows a bundle of chains' effects in O(levels) memory: their moments, and a few whole draws for
-// // predictions.
+// predictions.
 #pragma once
 
 #include <deque>

@@ -22,8 +22,7 @@ bool Plan::uses_subsets() const {
                      [](const MethodPlan& method) { return find_method(method.name).uses_subsets; });
 }
 
-bool falls_short(const Posterior& result, const Plan& plan) {
-  const MethodOptions& options = plan.options_of(result.method);
+bool falls_short(const Posterior& result, const MethodOptions& options) {
   const Convergence& made_for = result.convergence;
   return result.has_draws() && options.target_ess &&
          (made_for.target_ess < *options.target_ess ||

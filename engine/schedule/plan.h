@@ -33,8 +33,8 @@ struct Plan {
   }
 };
 
-/// Whether a result was made for a lower target than the plan now has, or gave up sooner than the plan would.
-bool falls_short(const Posterior& result, const Plan& plan);
+/// Whether a result was made for a lower target than its method now has, or gave up sooner than it now would.
+bool falls_short(const Posterior& result, const MethodOptions& options);
 
 /// The checks that need no data. Throws InputError.
 void validate(const Plan& plan);

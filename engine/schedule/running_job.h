@@ -1,5 +1,5 @@
 // The tasks of one job, from their start to its result. Whichever ends last lengthens the run for as long as
-// // its target needs, and writes the result.
+// its target needs, and writes the result.
 #pragma once
 
 #include <atomic>

@@ -1,6 +1,5 @@
 // Running until converged. A run goes in stages, and its verdict is taken only at their ends. They lie at
-// fixed
-// // draw counts, so the result depends on no thread, shard or interruption.
+// fixed draw counts, so the result depends on no thread, shard or interruption.
 #pragma once
 
 #include "engine/methods/sampler.h"

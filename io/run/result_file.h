@@ -16,7 +16,7 @@ void check_format_version(double version, const Path& path);
 void write_result(const Path& path, const Posterior& result, bool durable);
 /// The draws stay in the file until they are asked for. The model is the run's to add. Throws DamagedFile.
 Posterior read_result(const Path& path);
-/// Whether a result or a file of barycenters is there, and is as it was written.
+/// Whether a file of barycenters is there, and is as it was written.
 bool is_intact(const Path& path);
 
 /// The summary must have kept its distributions.

@@ -173,8 +173,7 @@ Posterior read_result(const Path& path) {
 bool is_intact(const Path& path) {
   if (!std::filesystem::exists(path)) return false;
   try {
-    const Group file = open_result(path);
-    if (file.number("format_version") == 1 && file.has_attribute("method")) read_result(path);
+    open_result(path);
     return true;
   } catch (const DamagedFile&) {
     return false;

@@ -58,7 +58,7 @@ Replication Run::replication(std::uint32_t number) const {
   for (const MethodPlan& method : manifest_.plan.methods) add_method(number, method.name, found);
   found.settled = found.results.size() + found.failures.size() == manifest_.plan.methods.size() &&
                   std::ranges::none_of(found.results, [&](const Posterior& result) {
-                    return falls_short(result, manifest_.plan);
+                    return falls_short(result, manifest_.plan.options_of(result.method));
                   });
   return found;
 }

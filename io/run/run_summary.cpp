@@ -31,13 +31,14 @@ RunSummary summarise_fit(const Run& run, const SummaryOptions& options) {
   warn_of_distance(summary);
   summary.warnings.insert(summary.warnings.end(), result.failures.begin(), result.failures.end());
   summary.warnings.insert(summary.warnings.end(), stored.damage.begin(), stored.damage.end());
-  if (!result.finished) {
-    summary.warnings.push_back(fmt::format(
-        "Only {} of the run's {} methods have finished. {}",
-        std::ranges::count_if(stored.results,
-                              [&](const Posterior& made) { return !falls_short(made, run.manifest().plan); }),
-        run.manifest().plan.methods.size(), run.resume_hint()));
-  }
+  if (result.finished) return result;
+  const Plan& plan = run.manifest().plan;
+  const auto is_final = [&](const Posterior& made) {
+    return !falls_short(made, plan.options_of(made.method));
+  };
+  summary.warnings.push_back(fmt::format("Only {} of the run's {} methods have finished. {}",
+                                         std::ranges::count_if(stored.results, is_final), plan.methods.size(),
+                                         run.resume_hint()));
   return result;
 }
 

@@ -3,11 +3,24 @@
 #include "engine/base/errors.h"
 #include "engine/base/message.h"
 #include "io/run/result_file.h"
+#include "io/run/seal.h"
 #include "io/run/spool.h"
 
 namespace crosshatch::io {
 
 namespace fs = std::filesystem;
+
+namespace {
+
+bool is_final(const Path& result, const MethodOptions& options) {
+  try {
+    return fs::exists(result) && !falls_short(read_result(result), options);
+  } catch (const DamagedFile&) {
+    return false;
+  }
+}
+
+}  // namespace
 
 RunWriter RunWriter::resume(const RunFolder& existing, const Manifest& manifest) {
   RunLock lock(existing.path());
@@ -57,11 +70,9 @@ bool RunWriter::claim(std::uint32_t replication) {
 }
 
 bool RunWriter::is_settled(std::uint32_t replication, const std::string& method) {
-  const Path result = folder_.result(replication, method);
-  const Plan& plan = folder_.manifest().plan;
   const bool settled =
       fs::exists(folder_.failure(replication, method)) ||
-      (is_intact(result) && (!plan.options_of(method).target_ess || !falls_short(read_result(result), plan)));
+      is_final(folder_.result(replication, method), folder_.manifest().plan.options_of(method));
   if (settled) remove_working_files(replication, method);  // left by a kill just after the result was written
   return settled;
 }

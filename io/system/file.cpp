@@ -93,10 +93,6 @@ void File::write_at(std::uint64_t offset, std::span<const std::byte> bytes) {
   }
 }
 
-void File::truncate(std::uint64_t size) {
-  if (ftruncate(descriptor_, static_cast<off_t>(size)) != 0) fail_on("write", path_);
-}
-
 void File::sync() {
   if (fsync(descriptor_) != 0 && errno != EINVAL) fail_on("write", path_);
 }

@@ -28,7 +28,7 @@ class File {
   std::size_t read_some(std::span<char> out);
   void read_at(std::uint64_t offset, std::span<std::byte> out) const;
   void write_at(std::uint64_t offset, std::span<const std::byte> bytes);
-  void truncate(std::uint64_t size);
+
   /// Waits until the contents would survive a power cut.
   void sync();
   /// Ends the writing. Some file systems report a failed write only now.
