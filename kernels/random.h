@@ -98,6 +98,10 @@ void fill_normals(const Stream& stream, std::span<float> out);
 /// ranges of items (an item is kLanes elements), each naming its `first_item` < 2^31, are independent.
 void fill_lane_normals(const Stream& stream, std::uint32_t first_item, std::span<float> out);
 
+/// Adds such normals, times `scale`, to items from `first_item` on.
+void add_lane_normals(const Stream& stream, std::uint32_t first_item, const Lanes& scale,
+                      std::span<Lanes> items);
+
 /// Uniforms on (0, 1) with 32 random bits, arranged as in `fill_lane_normals`.
 void fill_lane_uniforms(const Stream& stream, std::uint32_t first_item, std::span<double> out);
 

@@ -119,6 +119,16 @@ void normals(const Stream& stream, std::uint32_t chains, std::uint32_t position,
   }
 }
 
+void added_normals(const Stream& stream, std::uint32_t position, const Lanes& scale, std::span<Lanes> items) {
+  HWY_ALIGN float buffer[kBuffer];
+  for (std::size_t done = 0; done < items.size();
+       done += kBuffer / kLanes, position += kBuffer / 4 / kLanes) {
+    const std::size_t count = HWY_MIN(kBuffer / kLanes, items.size() - done);
+    normals(stream, kLanes, position, {buffer, round_up(count * kLanes, kRandomBatch)});
+    for (std::size_t i = 0; i < count; ++i) add_to(load(scale) * load(buffer + i * kLanes), items[done + i]);
+  }
+}
+
 void uniforms(const Stream& stream, std::uint32_t position, std::span<double> out) {
   HWY_ALIGN std::uint32_t words[kBuffer];
   const hn::Rebind<std::int32_t, Doubles> integers;
@@ -141,6 +151,7 @@ HWY_AFTER_NAMESPACE();
 namespace crosshatch::kernels {
 
 HWY_EXPORT(normals);
+HWY_EXPORT(added_normals);
 HWY_EXPORT(uniforms);
 
 void fill_normals(const Stream& stream, std::span<float> out) {
@@ -150,6 +161,11 @@ void fill_normals(const Stream& stream, std::span<float> out) {
 // A batch takes two positions, however few of its eight items are wanted.
 void fill_lane_normals(const Stream& stream, std::uint32_t first_item, std::span<float> out) {
   HWY_DYNAMIC_DISPATCH(normals)(stream, kLanes, 2 * first_item, out);
+}
+
+void add_lane_normals(const Stream& stream, std::uint32_t first_item, const Lanes& scale,
+                      std::span<Lanes> items) {
+  HWY_DYNAMIC_DISPATCH(added_normals)(stream, 2 * first_item, scale, items);
 }
 
 void fill_lane_uniforms(const Stream& stream, std::uint32_t first_item, std::span<double> out) {

@@ -64,6 +64,11 @@ CROSSHATCH_BY_PART(if_negative(const Wide& x, const Wide& yes, const Wide& no),
 
 HWY_INLINE Wide load(const Lanes& from) { return load(from.value.data()); }
 
+/// From an array of numbers for all lanes, or of `Lanes`.
+HWY_INLINE Wide load_entry(const double* entries, bool by_lane, std::size_t index) {
+  return by_lane ? load(entries + index * kLanes) : splat(entries[index]);
+}
+
 HWY_INLINE void store(const Wide& x, double* to) {
 #pragma GCC unroll 8
   for (std::size_t k = 0; k < kParts; ++k) hn::StoreU(x.part[k], kDoubles, to + k * kStep);

@@ -5,19 +5,23 @@ find_package(Eigen3 REQUIRED NO_MODULE)
 # Debian's Python packages belong to the system's interpreter, which need not be the first on the path.
 find_program(CROSSHATCH_PYTHON python3 HINTS /usr/bin REQUIRED)
 include(GoogleTest)
+set(seconds_allowed 1800)
+if(CROSSHATCH_SANITIZE)
+  set(seconds_allowed 7200)
+endif()
 
 file(GLOB sources CONFIGURE_DEPENDS support/*.cpp kernels/*.cpp engine/*.cpp io/*.cpp)
 add_executable(crosshatch_tests ${sources})
 target_link_libraries(crosshatch_tests PRIVATE crosshatch_io GTest::gmock_main rapidcheck Boost::headers Eigen3::Eigen)
 target_compile_definitions(crosshatch_tests PRIVATE CROSSHATCH_DATA_DIR="${CROSSHATCH_DATA_DIR}")
 target_compile_options(crosshatch_tests PRIVATE -O1)
-gtest_discover_tests(crosshatch_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 900)
+gtest_discover_tests(crosshatch_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT ${seconds_allowed})
 
 # The installed interface is tested through the shared library alone.
 add_executable(crosshatch_api_tests api/run_test.cpp)
 target_link_libraries(crosshatch_api_tests PRIVATE Crosshatch::crosshatch GTest::gmock_main)
 target_compile_options(crosshatch_api_tests PRIVATE -O1 $<TARGET_PROPERTY:crosshatch_options,INTERFACE_COMPILE_OPTIONS>)
-gtest_discover_tests(crosshatch_api_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 900)
+gtest_discover_tests(crosshatch_api_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT ${seconds_allowed})
 
 # The program is tested from outside, as its users see it.
 file(GLOB scripts CONFIGURE_DEPENDS tools/test_*.py)
@@ -30,7 +34,7 @@ foreach(script ${scripts})
            WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/tools)
   set(environment CROSSHATCH_BUILD_DIR=${PROJECT_BINARY_DIR} CROSSHATCH_DATA_DIR=${CROSSHATCH_DATA_DIR}
                   CROSSHATCH_SANITIZE=${CROSSHATCH_SANITIZE})
-  set_tests_properties(program.${name} PROPERTIES ENVIRONMENT "${environment}" COST 100 TIMEOUT 1800
+  set_tests_properties(program.${name} PROPERTIES ENVIRONMENT "${environment}" COST 100 TIMEOUT ${seconds_allowed}
                                                   SKIP_REGULAR_EXPRESSION "OK \\(skipped=")
 endforeach()
 

@@ -8,7 +8,7 @@ declare -A groups=(
            libbz2-dev liblzma-dev libzstd-dev libfast-float-dev libutf8proc-dev
            libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev"
   [test]="python3 python3-xarray python3-h5netcdf netcdf-bin chromium fonts-liberation openmpi-bin git dpkg-dev file
-          zip zstd strace"
+          zip zstd strace r-base-core"
   [lint]="clang-format-19 clang-tidy-19 shellcheck flake8 mypy r-cran-lintr"
   [fuzz]="clang-19 libclang-rt-19-dev llvm-19"
   [ports]="clang-19 libc++-19-dev libc++abi-19-dev g++-aarch64-linux-gnu qemu-user "

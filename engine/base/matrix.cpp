@@ -102,6 +102,12 @@ Matrix inverse(const Matrix& a) {
   return from_transposed(Eigen::PartialPivLU<Eigen::MatrixXd>(transposed(a)).inverse());
 }
 
+Vector solve_symmetric(const Matrix& a, const Vector& x) {
+  const Eigen::VectorXd solution = Eigen::LDLT<Eigen::MatrixXd>(transposed(a))
+                                       .solve(Eigen::Map<const Eigen::VectorXd>(x.data(), std::ssize(x)));
+  return {solution.begin(), solution.end()};
+}
+
 std::optional<Matrix> cholesky(const Matrix& a) {
   const Eigen::LLT<Eigen::MatrixXd> factors(transposed(a));
   if (factors.info() != Eigen::Success || !factors.matrixLLT().allFinite()) return std::nullopt;

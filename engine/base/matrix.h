@@ -48,6 +48,8 @@ Matrix operator+(Matrix a, const Matrix& b);
 Matrix transpose(const Matrix& a);
 Matrix block_diagonal(const Matrix& a, const Matrix& b);
 Matrix inverse(const Matrix& a);
+/// a⁻¹x, for a positive definite matrix.
+Vector solve_symmetric(const Matrix& a, const Vector& x);
 /// The lower factor, or nothing if `a` is not positive definite.
 std::optional<Matrix> cholesky(const Matrix& a);
 

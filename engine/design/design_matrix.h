@@ -4,28 +4,13 @@
 #include <span>
 #include <vector>
 
-#include "engine/base/matrix.h"
+#include "engine/design/evaluation.h"
+#include "engine/design/requests.h"
 #include "engine/family/family.h"
+#include "engine/model/model.h"
 #include "engine/table/table.h"
 
 namespace crosshatch {
-
-ColumnRequest request_for(const Variable& variable);
-ColumnRequest response_request(const Model& model);
-/// The columns that a fit reads.
-std::vector<ColumnRequest> columns_to_fit(const ModelOptions& options);
-/// The columns that a prediction reads, each of the kind that it had in the fit. The response is optional.
-std::vector<ColumnRequest> columns_to_predict(const Model& model);
-
-/// The label of the level of a:b whose parts are `labels`.
-std::string combined_label(const Names& labels);
-
-/// Reads a batch of a variable that is numbers into `out`, taking logarithms if it has them. A value
-/// that has none gives NaN.
-void read_variable(const Table& table, const Variable& variable, std::size_t batch, double* out);
-
-/// Refuses if one of these rows has no logarithm where the variable needs it.
-void check_logarithm(const Table& table, const Variable& variable, const RowFlags& rows);
 
 /// Part of the design matrix, column by column.
 class DesignBatch {
@@ -36,6 +21,7 @@ class DesignBatch {
   }
   [[nodiscard]] std::size_t rows() const { return rows_; }
   std::span<double> column(std::size_t j) { return {&values_[j * kBatchRows], rows_}; }
+
   /// Removes the rows whose flag is zero.
   void keep_rows(const std::uint8_t* flags);
 
@@ -44,45 +30,56 @@ class DesignBatch {
   LargeVector<double> values_;
 };
 
-/// A model applied to one table. Both must outlive it.
+/// One list of terms applied to a table.
+class TermMatrix {
+ public:
+  TermMatrix(const TermList& list, const Codings& codings, const Table& table);
+
+  [[nodiscard]] const std::vector<TermColumn>& columns() const { return columns_; }
+
+  /// One batch of a variable: its numbers, or its categories' indices.
+  void read(std::size_t variable, std::size_t batch, double* out) const { readers_[variable](batch, out); }
+
+  /// Writes its columns from `first` on. Those from `end` on serve as scratch, and are removed again.
+  void fill(std::size_t batch, DesignBatch& out, std::size_t first, std::size_t end) const;
+
+ private:
+  std::vector<TermColumn> columns_;
+  std::vector<Reader> readers_;
+  std::vector<std::size_t> starts_{0};  // of each variable's columns among the scratch, and their end
+};
+
+/// A model applied to one table, which must outlive it.
 class DesignMatrix {
  public:
   DesignMatrix(const Model& model, const Table& table);
 
+  [[nodiscard]] const TermMatrix& fixed() const { return lists_.front(); }
   /// R's names for the columns of X, aliased ones included.
   [[nodiscard]] const Names& names() const { return names_; }
-  /// Whether a column is a product of categories alone, and so 0 or 1. The intercept is one.
-  [[nodiscard]] bool is_indicator(std::size_t column) const;
+
   /// A batch holds the columns of X and then these two. The response is a number or a category's index.
   [[nodiscard]] std::size_t response_column() const { return names_.size(); }
   [[nodiscard]] std::size_t offset_column() const { return names_.size() + 1; }
-  /// One batch of a variable of the formula: its numbers, or its categories' indices.
-  void read(std::size_t variable, std::size_t batch, std::span<double> out) const;
-  void read_response(std::size_t batch, std::span<double> out) const;
+  /// For a model that needs the slope store these follow: the weight, and a column for each of the model's
+  /// effects.
+  [[nodiscard]] std::size_t weight_column() const { return names_.size() + 2; }
+  [[nodiscard]] std::size_t effect_column(std::size_t effect) const { return names_.size() + 3 + effect; }
+  [[nodiscard]] bool has_effect_columns() const { return width_ > weight_column(); }
+
+  void read_response(std::size_t batch, double* out) const { response_(batch, out); }
+
   /// Whatever depends on a missing value, or on an unknown category, is NaN.
   void fill(std::size_t batch, DesignBatch& out) const;
 
  private:
-  static constexpr int kNumeric = -1;
-  static constexpr int kOneMinus = -2;
-  struct Part {
-    std::size_t variable;
-    int category;  // or one of the above
-  };
-
-  [[nodiscard]] std::vector<std::pair<std::string, Part>> parts_of(std::size_t term, std::size_t variable,
-                                                                   bool& needs_baseline) const;
-  void add_term(std::size_t index, bool& needs_baseline);
-  void read_coded(const Variable& variable, const std::vector<std::uint32_t>& matches, std::size_t batch,
-                  std::span<double> out) const;
-
-  const Model& model_;
   const Table& table_;
+  std::vector<TermMatrix> lists_;  // the fixed terms, and then any random ones
   Names names_;
-  std::vector<std::vector<Part>> columns_;  // each is the product of its parts
-  std::vector<std::vector<std::uint32_t>>
-      matches_;  // for each variable, from the table's codes to categories
-  std::vector<std::uint32_t> response_matches_;
+  std::size_t width_;
+  Reader response_;
+  Reader weights_;
+  std::vector<Reader> offsets_;
 };
 
 }  // namespace crosshatch

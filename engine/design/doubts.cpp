@@ -27,15 +27,33 @@ void doubt_levels(const Grouping& grouping, Names& warnings) {
   }
 }
 
-void doubt_values(const Design& design, const Variable& variable, Names& warnings) {
-  const auto outliers = find_outliers(design, variable);
+/// Among terms, x^2 is only x.
+void doubt_powers(const Formula& formula, Names& warnings) {
+  const Expression whole = parse_expression(formula.text);
+  const auto joins_terms = [](const Expression& part) {
+    return part.kind == Expression::kCall &&
+           find_name({"+", "-", "*", "/", ":", "^", "%in%", "(", "|", "||"}, part.name);
+  };
+  for (std::vector open{&whole.arguments[1]}; !open.empty();) {
+    const Expression& part = *open.back();
+    open.pop_back();
+    if (!joins_terms(part)) continue;
+    for (const Expression& argument : part.arguments) open.push_back(&argument);
+    if (part.calls("^") && !joins_terms(part.arguments[0]))
+      warnings.push_back(fmt::format("In a formula, {0} is just {1}, as in R. For the power, write I({0}).",
+                                     part.label(), part.arguments[0].label()));
+  }
+}
+
+void doubt_values(const Design& design, const Expression& expression, Names& warnings) {
+  const auto outliers = find_outliers(design, number_reader(expression, design.table, design.model.codings));
   if (!outliers) return;
   const std::uint64_t others = outliers->count - 1;
   warnings.push_back(
       fmt::format("{} is {:g} in {}{}, while all its other values lie within {:.3g} of {:.6g}. That can "
                   "decide the whole fit. Is it "
                   "a total, an error or a code for a missing value?",
-                  in_quotes(variable.label()), outliers->value, design.table.place(outliers->row),
+                  in_quotes(expression.label()), outliers->value, design.table.place(outliers->row),
                   others == 0 ? "" : fmt::format(" and far out in {} more", with_commas(others)),
                   outliers->reach, outliers->centre));
 }
@@ -54,16 +72,19 @@ void warn_of_look_alikes(const std::string& name, const Names& labels, Names& wa
 
 void add_doubts(Design& design) {
   const Model& model = design.model;
-  std::vector<Variable> numeric = model.formula.offsets;
-  if (model.response_categories.empty()) numeric.insert(numeric.begin(), model.formula.response);
-  for (std::size_t v = 0; v < model.codings.size(); ++v) {
-    const Variable& variable = model.formula.variables[v];
-    if (model.codings[v].categories.empty())
-      numeric.push_back({.column = variable.column, .log = variable.log});
-  }
+  doubt_powers(model.formula, design.summary.warnings);
+  std::vector<const Expression*> numeric;
+  const auto add = [&](const Variable& variable) {
+    if (!coding_of(model.codings, variable.label).categories.empty()) return;
+    numeric.push_back(variable.kind == ValueKind::kBasis ? &Call(variable.expression).first()
+                                                         : &variable.expression);
+  };
+  if (model.response_categories.empty()) add(model.formula.response);
+  for (const Variable& offset : model.formula.offsets) add(offset);
+  for (const Variable* variable : model.formula.predictors()) add(*variable);
   std::vector<Names> found(numeric.size() + design.groupings.size());
   parallel_for(found.size(), [&](std::size_t k) {
-    if (k < numeric.size()) return doubt_values(design, numeric[k], found[k]);
+    if (k < numeric.size()) return doubt_values(design, *numeric[k], found[k]);
     doubt_levels(design.groupings[k - numeric.size()], found[k]);
   });
   for (const Names& warnings : found) add_new(warnings, design.summary.warnings);

@@ -3,9 +3,17 @@
 #include <algorithm>
 #include <unordered_map>
 
-#include "engine/design/design_matrix.h"
-
 namespace crosshatch {
+
+std::string combined_label(const Names& labels) {
+  if (labels.size() == 1) return labels.front();
+  Names parts;
+  for (const std::string& label : labels) {
+    std::string& part = parts.emplace_back();
+    for (const char c : label) part.append(c == ':' || c == '\\' ? "\\" : "").push_back(c);
+  }
+  return join(parts, ":");
+}
 
 Grouping group_rows(const Table& table, const GroupTerm& term) {
   std::vector<const Column*> columns;

@@ -16,6 +16,9 @@ struct Grouping {
   LargeVector<std::uint32_t> levels;  // of each row; kMissingCode if a value is missing
 };
 
+/// The label of the level of a:b whose parts are `labels`.
+std::string combined_label(const Names& labels);
+
 /// The levels of all the table's rows, in order of appearance. Counts are left empty.
 Grouping group_rows(const Table& table, const GroupTerm& term);
 

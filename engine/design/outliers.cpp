@@ -13,10 +13,10 @@ constexpr std::uint64_t kFewestOthers = 20;
 
 /// Calls `visit(first row, values)` for every `stride`-th batch.
 template <class Visit>
-void for_batches(const Table& table, const Variable& variable, std::size_t stride, const Visit& visit) {
+void for_batches(const Table& table, const Reader& reader, std::size_t stride, const Visit& visit) {
   Vector values(kBatchRows);
   for (std::size_t batch = 0; batch < table.batches(); batch += stride) {
-    read_variable(table, variable, batch, values.data());
+    reader(batch, values.data());
     visit(batch * kBatchRows, std::span(values).first(table.batch_rows(batch)));
   }
 }
@@ -29,11 +29,11 @@ double median_of(Vector values) {
 }
 
 /// Some hundreds of used values from all over the table.
-Vector sample_of(const Design& design, const Variable& variable) {
+Vector sample_of(const Design& design, const Reader& reader) {
   constexpr std::size_t kBatches = 16;
   const std::size_t step = std::min<std::uint64_t>(61, design.summary.observations / 500 + 1);
   Vector sample;
-  for_batches(design.table, variable, design.table.batches() / kBatches + 1,
+  for_batches(design.table, reader, design.table.batches() / kBatches + 1,
               [&](std::uint64_t first, std::span<const double> values) {
                 for (std::size_t i = 0; i < values.size(); i += step) {
                   if (design.used[first + i] != 0) sample.push_back(values[i]);
@@ -43,14 +43,14 @@ Vector sample_of(const Design& design, const Variable& variable) {
 }
 
 /// The quick test, which most columns pass: no value is far enough out to leave a gap.
-bool is_compact(const Design& design, const Variable& variable, const Vector& sample, double centre) {
+bool is_compact(const Design& design, const Reader& reader, const Vector& sample, double centre) {
   Vector distances;
   for (const double value : sample) {
     if (value != centre) distances.push_back(std::abs(value - centre));
   }
   const double limit = kGap * median_of(distances);
   std::ptrdiff_t beyond = 0;
-  for_batches(design.table, variable, 1, [&](std::uint64_t, std::span<const double> values) {
+  for_batches(design.table, reader, 1, [&](std::uint64_t, std::span<const double> values) {
     beyond += std::ranges::count_if(values, [&](double value) { return std::abs(value - centre) > limit; });
   });
   return beyond == 0;
@@ -65,14 +65,14 @@ struct Octave {
 
 }  // namespace
 
-std::optional<Outliers> find_outliers(const Design& design, const Variable& variable) {
-  const Vector sample = sample_of(design, variable);
+std::optional<Outliers> find_outliers(const Design& design, const Reader& reader) {
+  const Vector sample = sample_of(design, reader);
   const double centre = median_of(sample);
-  if (is_compact(design, variable, sample, centre)) return std::nullopt;
+  if (is_compact(design, reader, sample, centre)) return std::nullopt;
 
   Outliers outliers{.value = centre, .centre = centre};
   std::vector<Octave> octaves(2048);
-  for_batches(design.table, variable, 1, [&](std::uint64_t first, std::span<const double> values) {
+  for_batches(design.table, reader, 1, [&](std::uint64_t first, std::span<const double> values) {
     for (std::size_t i = 0; i < values.size(); ++i) {
       const double distance = std::abs(values[i] - centre);
       if (design.used[first + i] == 0 || distance == 0) continue;

@@ -37,15 +37,16 @@ class TermRanges {
   TermRanges(const Model& model, const Term& term) : model_(model), term_(term), names_{""} {
     constexpr std::size_t kMostCells = 16 * kMaxCoefficients;
     for (const std::size_t v : term) {
-      const std::string label = (v == term.front() ? "" : ":") + model.formula.variables[v].label();
-      const Names categories = categories_of(model.codings[v]);
+      const Variable& variable = model.formula.fixed.variables[v];
+      const std::string label = (v == term.front() ? "" : ":") + variable.label;
+      const Names categories = categories_of(coding_of(model.codings, variable.label));
       sizes_.push_back(categories.size());
       Names longer;
       for (const std::string& name : names_) {
         for (const std::string& category : categories.empty() ? Names{""} : categories)
           longer.push_back(name + label + category);
       }
-      names_ = longer.size() <= kMostCells ? longer : Names();
+      names_ = longer.size() <= kMostCells && variable.width == 1 ? longer : Names();
     }
     ranges_.resize(names_.size() * model.response_categories.size());
   }
@@ -85,15 +86,16 @@ class TermRanges {
 Names separating_columns(const Design& design, const DesignMatrix& matrix) {
   const Model& model = design.model;
   std::vector<TermRanges> terms;
-  for (const Term& term : model.formula.terms) terms.emplace_back(model, term);
+  for (const Term& term : model.formula.fixed.terms) terms.emplace_back(model, term);
   std::vector<std::uint64_t> response_counts(model.response_categories.size());
-  std::vector<Vector> variables(model.codings.size(), Vector(kBatchRows));
+  std::vector<Vector> variables;
+  for (const Variable& variable : model.formula.fixed.variables)
+    variables.emplace_back(variable.width * kBatchRows);
   Vector responses(kBatchRows);
   for (std::size_t batch = 0; batch < design.table.batches(); ++batch) {
     const std::size_t rows = design.table.batch_rows(batch);
-    for (std::size_t v = 0; v < variables.size(); ++v)
-      matrix.read(v, batch, std::span(variables[v]).first(rows));
-    matrix.read_response(batch, std::span(responses).first(rows));
+    for (std::size_t v = 0; v < variables.size(); ++v) matrix.fixed().read(v, batch, variables[v].data());
+    matrix.read_response(batch, responses.data());
     for (std::size_t i = 0; i < rows; ++i) {
       if (design.used[batch * kBatchRows + i] == 0) continue;
       const auto response = static_cast<std::size_t>(responses[i]);

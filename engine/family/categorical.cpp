@@ -57,7 +57,6 @@ Forecast forecast_of(const Vector& values, const Vector& cutpoints, double tail,
 }  // namespace
 
 Names response_categories(const Model& model, const Column& response, const RowFlags& used) {
-  if (model.formula.response.log) refuse("a {} response cannot be transformed.", model.family->traits.name);
   const Names labels = used_labels(response, used);
   const std::string name = in_quotes(response.name);
   if (labels.size() > 4 * kMaxCategories)
@@ -78,9 +77,10 @@ Forecaster category_forecaster(const Names& categories, double first_value, cons
   if (all_numbers(categories))
     std::ranges::transform(categories, values.begin(),
                            [](const std::string& label) { return *to_number(label); });
-  return {
-      [=](double centre, double variance) { return forecast_of(values, cutpoints, tail, centre, variance); },
-      values};
+  return {[=](double centre, double variance, double) {
+            return forecast_of(values, cutpoints, tail, centre, variance);
+          },
+          values};
 }
 
 }  // namespace crosshatch

@@ -22,8 +22,8 @@ struct Forecast {
 
 /// A fitted family's part in predictions.
 struct Forecaster {
-  /// Given the mean and the variance of the linear predictor, which is taken as normal.
-  std::function<Forecast(double centre, double variance)> forecast;
+  /// Given the mean and the variance of the linear predictor, which is taken as normal, and the row's weight.
+  std::function<Forecast(double centre, double variance, double weight)> forecast;
   /// The number that each category counts as.
   Vector category_values;
   /// The family's own parameters that move all predictors alike, each with its weight.
@@ -52,8 +52,10 @@ class Family {
 
   /// The ordered categories of the response in these rows, if it has any. Refuses a response or a formula
   /// that does not suit the family.
-  [[nodiscard]] virtual Names code_response(const Model& model, const Column& response,
-                                            const RowFlags& used) const = 0;
+  [[nodiscard]] virtual Names code_response(const Model& /*model*/, const Column& /*response*/,
+                                            const RowFlags& /*used*/) const {
+    return {};
+  }
   /// The label whose probability is modelled, if there is one such.
   [[nodiscard]] virtual std::string success(const Model& /*model*/) const { return ""; }
   /// Adds its own parameters, after those of the grouping factors.

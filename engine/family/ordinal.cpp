@@ -14,7 +14,7 @@ class Ordinal final : public Family {
 
   [[nodiscard]] Names code_response(const Model& model, const Column& response,
                                     const RowFlags& used) const override {
-    if (!model.formula.intercept)
+    if (!model.formula.fixed.intercept)
       refuse(
           "an ordinal model has cutpoints in place of an intercept. Remove the '0 +' or '- 1' from the "
           "formula.");

@@ -5,11 +5,7 @@
 namespace crosshatch {
 
 FactoredSystem::FactoredSystem(const Store& store, const ReducedSystem& system, std::vector<Lanes> ratios)
-    : store_(store),
-      system_(system),
-      entries_(system.base.size()),
-      work_(system.elimination.size()),
-      normals_(round_up(work_.size() * kLanes, kernels::kRandomBatch)) {
+    : store_(store), system_(system), entries_(system.base.size()), work_(system.elimination.size()) {
   // A pivot is a difference of sums, so below this it is rounding error.
   for (std::size_t j = 0; j < work_.size(); ++j)
     floors_.push_back(1e-16 * system.base[system.elimination.column_starts[j]]);
@@ -41,12 +37,9 @@ void FactoredSystem::refactorise(std::vector<Lanes> ratios) {
 // The response's row of the factor is L⁻¹h, for the right-hand side h, and it ends each column.
 void FactoredSystem::draw(const Lanes& residual_variance, const Stream& stream, std::span<Lanes> coefficients,
                           LevelValues& effects) {
-  const Lanes spread = square_root(residual_variance);
-  kernels::fill_lane_normals(stream, 0, normals_);
-  for (std::size_t j = 0; j < unknowns(); ++j) {
-    const Lanes normal = by_lane([&](std::size_t lane) { return normals_[j * kLanes + lane]; });
-    work_[j] = entries_[system_.elimination.column_starts[j + 1] - 1] + spread * normal;
-  }
+  for (std::size_t j = 0; j < unknowns(); ++j)
+    work_[j] = entries_[system_.elimination.column_starts[j + 1] - 1];
+  kernels::add_lane_normals(stream, 0, square_root(residual_variance), work_);
   work_.back() = 0;
   kernels::solve_upper(system_.elimination.pattern(), entries_.data(), unknowns(), work_.data());
   for_levels([&](std::size_t k, std::size_t i, std::size_t place) { effects[k][i] = work_[place]; });

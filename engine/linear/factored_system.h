@@ -31,7 +31,6 @@ class FactoredSystem {
   Vector floors_;
   LargeVector<Lanes> entries_;
   LargeVector<Lanes> work_;
-  LargeVector<float> normals_;
 };
 
 }  // namespace crosshatch

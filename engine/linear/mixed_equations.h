@@ -4,9 +4,8 @@
 // would take many iterations and a sparse Cholesky factor is cheap, the factor is used instead.
 #pragma once
 
-#include <atomic>
-
 #include "engine/base/parallel.h"
+#include "engine/linear/conjugate_gradients.h"
 #include "engine/linear/factored_system.h"
 #include "engine/store/store.h"
 
@@ -20,17 +19,13 @@ class MixedEquations {
   /// Stops when r'A⁻¹r has a relative error of about `tolerance` in every lane. Safe to call from many
   /// threads.
   [[nodiscard]] LevelValues solve(LevelValues right, double tolerance) const;
-  /// Of conjugate gradients, in the longest solution so far.
-  [[nodiscard]] int most_iterations() const { return most_iterations_; }
-  [[nodiscard]] bool all_converged() const { return most_iterations_ < kMostIterations; }
+  [[nodiscard]] const IterationRecord& iterations() const { return iterations_; }
 
   /// W'Z u, padded to the store's stride.
   [[nodiscard]] std::vector<Lanes> covariate_products(const LevelValues& u) const;
   [[nodiscard]] const Matrix& gram_inverse() const { return gram_inverse_; }
 
  private:
-  static constexpr int kMostIterations = 5000;
-
   void multiply(const LevelValues& u, LevelValues& out, Team& team) const;
   void precondition(const LevelValues& r, LevelValues& out) const;
 
@@ -40,7 +35,7 @@ class MixedEquations {
   std::vector<Vector> weights_;         // their reciprocals
   std::vector<Matrix> block_inverses_;  // of each factor's marginal Gram matrix
   std::optional<FactoredSystem> factored_;
-  mutable std::atomic<int> most_iterations_ = 0;
+  IterationRecord iterations_;
 };
 
 }  // namespace crosshatch

@@ -1,26 +1,17 @@
 // The derivatives of the likelihood with b and the effects integrated out, at O(N) for each evaluation.
 //
-// Let P be the usual REML projection times σe², and a_k = Z_k'Py. In the ratios ρ_k = σk²/σe² the score is
-// ½ [a_k'a_k/σe² − tr(Z_k'PZ_k)], and the average information (Gilmour, Thompson and Cullis 1995) is
-// ½ a_k'Z_k'PZ_l a_l / σe². All of it follows from Z'PZ = Λ − ΛA⁻¹Λ, with Λ = diag(1/ρ) and the A of
-// `MixedEquations`. Small factors' traces are exact; the others use fixed random signs (Hutchinson 1990).
+// The parameters are the ratios ρ_k = σk²/σe². All terms follow from Z'PZ = Λ − ΛA⁻¹Λ, with Λ = diag(1/ρ) and
+// the A of `MixedEquations`.
 #pragma once
 
 #include "engine/linear/mixed_equations.h"
+#include "engine/linear/restricted_terms.h"
 
 namespace crosshatch {
 
 class RestrictedLikelihood {
  public:
-  struct Terms {
-    Vector coefficients;
-    double residual_squares = 0;  // y'Py
-    Vector effect_squares;        // a_k'a_k
-    Vector traces;                // tr(Z_k'PZ_k)
-    Vector trace_errors;          // their Monte Carlo standard errors
-    Matrix information;           // a_k'Z_k'PZ_l a_l
-    bool converged = true;
-  };
+  using Terms = RestrictedTerms;
 
   explicit RestrictedLikelihood(const Store& store);
 
@@ -39,9 +30,6 @@ class RestrictedLikelihood {
   }
 
  private:
-  [[nodiscard]] bool is_exact(std::size_t factor) const {
-    return packs_[factor] * kLanes >= store_.factors[factor].levels();
-  }
   [[nodiscard]] Lanes probe(const MixedEquations& equations, std::size_t factor, std::size_t pack,
                             double ratio) const;
   void consider_factorising(int iterations, std::size_t solutions);
@@ -49,8 +37,8 @@ class RestrictedLikelihood {
 
   const Store& store_;
   std::shared_ptr<const ReducedSystem> system_;
-  int iterations_tried_ = 0;        // the count at which a Cholesky factor was last found too dear
-  std::vector<std::size_t> packs_;  // of eight probes, by factor
+  int iterations_tried_ = 0;         // the count at which a Cholesky factor was last found too dear
+  std::vector<TraceProbes> probes_;  // by factor
 };
 
 }  // namespace crosshatch

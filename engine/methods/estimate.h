@@ -18,5 +18,10 @@ Estimate make_estimate(const Store& store, const Vector& coefficients, const Mat
 
 Estimate estimate_by_moments(const Dataset& data);
 Estimate estimate_by_reml(const Dataset& data);
+/// What that becomes with slopes or weights.
+Estimate estimate_slopes_by_reml(const Dataset& data);
+
+inline constexpr std::string_view kRemlNotConverged =
+    "reml has not converged, so do not rely on these estimates. Use fit with collapsed.";
 
 }  // namespace crosshatch

@@ -14,6 +14,7 @@ struct Method {
   std::uint32_t purpose;  // keys its random streams, so it never changes
   bool uses_subsets;
   bool any_factors;                      // otherwise exactly two
+  bool any_effects;                      // otherwise only intercepts, and no weights
   bool any_family;                       // otherwise Gaussian
   Sampler (*prepare)(const Problem&);    // a method has this,
   Estimate (*estimate)(const Dataset&);  // or this
@@ -25,7 +26,11 @@ const Method& find_method(std::string_view name);
 /// Refuses a model that the method cannot fit, and names a method that can.
 void check_model(const Method& method, const Model& model);
 
+inline constexpr std::uint32_t kDefaultTargetEss = 1000;
+
 Sampler prepare_collapsed(const Problem& problem);
+/// What collapsed becomes for a data set with a slope store.
+Sampler prepare_slopes(const Problem& problem);
 Sampler prepare_gibbs(const Problem& problem);
 Sampler prepare_psgld(const Problem& problem);
 Sampler prepare_psgld_cv(const Problem& problem);

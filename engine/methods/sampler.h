@@ -35,7 +35,8 @@ class Chains {
   virtual void step(std::uint32_t iteration, Team& team) = 0;
   /// The current draw of one of these chains, on the user's scale and in the order of the layout.
   virtual void read(std::size_t chain, std::span<double> draw) const = 0;
-  /// The current effects on the working scale, one chain in each lane; null if the method has none.
+  /// The current values of the data set's `effects`, over the working unit, with one chain in each lane. Null
+  /// if the method has none.
   [[nodiscard]] virtual const LevelValues* effects() const { return nullptr; }
   virtual void archive(Archive& archive) = 0;
 };

@@ -5,44 +5,37 @@
 #include <string_view>
 #include <vector>
 
-#include "engine/base/text.h"
+#include "engine/model/terms.h"
 
 namespace crosshatch {
 
 inline constexpr std::size_t kMaxFormulaLength = 65'536;
-inline constexpr std::size_t kMaxFormulaDepth = 32;
-inline constexpr std::size_t kMaxCoefficients = 1'000;
 inline constexpr std::size_t kMaxGroupingFactors = 32;
 
-/// A column as the formula uses it: x, factor(x), log(x), scale(x) or scale(log(x)).
-struct Variable {
-  std::string column;
-  bool as_categories = false;
-  bool log = false;
-  bool scale = false;
-
-  /// As R writes it in coefficient names.
-  [[nodiscard]] std::string label() const;
-  bool operator==(const Variable&) const = default;
+/// What stands before one bar. Its effects are independent of those of other bars.
+struct RandomTerm {
+  TermList list;
+  bool correlated = true;  // false for ||
 };
 
-/// A product of variables, as ascending indices into `Formula::variables`.
-using Term = std::vector<std::size_t>;
-
-/// A random intercept for each combination of these columns' values.
+/// A grouping factor, with a level for each combination of these columns' values, and all its random terms.
 struct GroupTerm {
   Names columns;
+  std::vector<RandomTerm> terms;
+
   [[nodiscard]] std::string name() const { return join(columns, ":"); }
 };
 
 struct Formula {
   std::string text;
   Variable response;
-  bool intercept = true;
-  std::vector<Variable> variables;  // those in `terms`, in order of first appearance
-  std::vector<Term> terms;          // main effects first, as R orders them
+  TermList fixed;
   std::vector<Variable> offsets;
   std::vector<GroupTerm> groups;
+
+  /// The variables of the fixed and the random terms, each once.
+  [[nodiscard]] std::vector<const Variable*> predictors() const;
+  [[nodiscard]] bool has_slopes() const;
 };
 
 /// Throws InputError, showing the position of the fault.

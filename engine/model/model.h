@@ -5,6 +5,7 @@
 
 #include "engine/model/formula.h"
 #include "engine/model/prior.h"
+#include "engine/model/term_columns.h"
 
 namespace crosshatch {
 
@@ -16,16 +17,7 @@ struct ModelOptions {
   Names categories;                                 // of the response, lowest first; empty to find them
   std::map<std::string, std::uint64_t> min_counts;  // by grouping factor
   PriorOptions prior;
-};
-
-/// What the fitted data fixed about one variable.
-struct Coding {
-  Names categories;  // empty for numbers
-  double centre = 0;
-  double spread = 1;
-  bool logical = false;  // 0 and 1, which enter a term as a factor's categories would
-
-  bool operator==(const Coding&) const = default;
+  std::string weights;  // a column; empty for none
 };
 
 /// A column of X that was a sum of multiples of earlier ones, to within `tolerance`, in every fitted row. The
@@ -43,8 +35,17 @@ struct Model {
 
   // A fit learns these from its table, and predictions reuse them.
   Names response_categories;
-  std::vector<Coding> codings;  // for `formula.variables`
+  Codings codings;
   std::vector<Alias> aliases;
+
+  [[nodiscard]] bool has_slopes_or_weights() const {
+    return formula.has_slopes() || !options.weights.empty();
+  }
+  /// Only the sampler for slopes takes a prior on a Gaussian model's coefficients.
+  [[nodiscard]] bool needs_slope_store() const {
+    return has_slopes_or_weights() || (!options.prior.coefficients.empty() && response_categories.empty());
+  }
+  [[nodiscard]] std::vector<EffectColumn> effects() const { return effect_columns(formula, codings); }
 };
 
 }  // namespace crosshatch

@@ -19,8 +19,9 @@ struct ParameterKind {
 inline constexpr ParameterKind kCoefficients{"b", "coefficient", false};
 inline constexpr ParameterKind kCutpoints{"cutpoint", "threshold", false};
 inline constexpr ParameterKind kVariances{"sigma2", "component", true};
+inline constexpr ParameterKind kCorrelations{"cor", "pair", false};
 /// In the order in which a draw lists them.
-inline constexpr std::array kParameterKinds{kCoefficients, kCutpoints, kVariances};
+inline constexpr std::array kParameterKinds{kCoefficients, kCutpoints, kVariances, kCorrelations};
 
 struct ParameterBlock {
   ParameterKind kind;
@@ -44,7 +45,7 @@ class ParameterLayout {
   [[nodiscard]] std::vector<ParameterBlock> blocks() const;
   [[nodiscard]] const ParameterBlock& block_of(std::size_t parameter) const;
   [[nodiscard]] std::size_t size() const { return blocks_.back().end(); }
-  /// b[x], cutpoint[1|2], sigma2[g]
+  /// b[x], cutpoint[1|2], sigma2[g], cor[(Intercept),x|g]
   [[nodiscard]] Names names() const;
 
   bool operator==(const ParameterLayout&) const = default;

@@ -1,10 +1,12 @@
-// Priors on the variances.
+// The priors that a user can choose, and those on the variances.
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "engine/base/matrix.h"
 #include "engine/base/text.h"
 #include "kernels/random.h"
 
@@ -17,9 +19,20 @@ struct InverseGamma {
   bool operator==(const InverseGamma&) const = default;
 };
 
+struct Normal {
+  double mean = 0;
+  double sd = 1;
+
+  bool operator==(const Normal&) const = default;
+};
+
+/// The empty name stands for all that have no prior of their own, except the intercept and the residual.
 struct PriorOptions {
   std::string name = "default";                    // or "paper"
-  std::map<std::string, InverseGamma> components;  // the user's own, by grouping factor or "Residual"
+  std::map<std::string, InverseGamma> components;  // by the label of a variance
+  std::map<std::string, double> scales;            // of a half-t, likewise
+  std::map<std::string, Normal> coefficients;
+  double lkj_shape = 2;
 
   bool operator==(const PriorOptions&) const = default;
 };
@@ -51,8 +64,15 @@ class VariancePrior {
   double rate_;  // 3 × scale² for the half-t
 };
 
-/// One prior for each of `components`, for variances measured in units of `unit`².
+/// The checks that need no names.
+void validate(const PriorOptions& options);
+
+/// One prior for each of `components`, on the working scale, where each SD is measured in its `units` and the
+/// default half-t has this scale.
 std::vector<VariancePrior> make_priors(const PriorOptions& options, const Names& components,
-                                       double response_sd, double unit);
+                                       double default_scale, const Vector& units);
+
+/// The user's prior, if any, for each of these coefficients.
+std::vector<std::optional<Normal>> coefficient_priors(const PriorOptions& options, const Names& coefficients);
 
 }  // namespace crosshatch

@@ -111,13 +111,13 @@ void find_slow_levels(const Effects& effects, std::uint32_t chains, Convergence&
                         upper_mean_square(chains - 1, kFalseAlarms / static_cast<double>(effects.levels())));
   struct Level {
     double rhat;
-    const std::string* factor;
+    const FactorEffects* factor;
     const std::string* label;
   };
   std::vector<Level> slow;
   for (const FactorEffects& factor : effects.factors) {
     for (std::size_t i = 0; i < factor.rhats.size(); ++i) {
-      if (factor.rhats[i] > limit) slow.push_back({factor.rhats[i], &factor.name, &factor.labels[i]});
+      if (factor.rhats[i] > limit) slow.push_back({factor.rhats[i], &factor, &factor.labels[i]});
     }
   }
   std::ranges::stable_sort(slow, std::greater(), &Level::rhat);
@@ -125,7 +125,7 @@ void find_slow_levels(const Effects& effects, std::uint32_t chains, Convergence&
   convergence.slowest_level_rhat = slow.empty() ? 0 : slow.front().rhat;
   // Beside one that is far worse, a level is more likely a victim than a cause.
   for (std::size_t i = 0; i < std::min(kNamed, slow.size()) && slow[i].rhat > slow.front().rhat / 2; ++i)
-    convergence.slowest_levels.push_back(*slow[i].factor + " " + in_quotes(*slow[i].label));
+    convergence.slowest_levels.push_back(slow[i].factor->title() + " " + in_quotes(*slow[i].label));
 }
 
 MethodSummary diagnostics_of(const Posterior& result) {

@@ -56,6 +56,7 @@ Frame table_of(const FactorEffects& factor, const EffectSelection& selection, do
   order.resize(std::min<std::size_t>(order.size(), selection.top.value_or(UINT32_MAX)));
   Frame frame{{{"group", Names(order.size(), factor.name)}, {"level", in_order(factor.labels, order)}}};
   for (const auto& [name, values] : figures) frame.columns.emplace_back(name, in_order(values, order));
+  frame.columns.emplace(frame.columns.end() - 1, "term", Names(order.size(), factor.term));
   return frame;
 }
 
@@ -66,14 +67,18 @@ Frame effect_table(const Posterior& posterior, const EffectSelection& selection,
   const double z = normal_quantile((1 + level) / 2);
   Frame frame = table_of({}, selection, z);
   Names groups;
+  Names terms;
   for (const FactorEffects& factor : effects->factors) {
-    groups.push_back(factor.name);
-    if (selection.group.empty() || factor.name == selection.group)
-      frame.append(table_of(factor, selection, z));
+    add_new({factor.name}, groups);
+    if (!selection.group.empty() && factor.name != selection.group) continue;
+    add_new({factor.term}, terms);
+    if (selection.term.empty() || factor.term == selection.term) frame.append(table_of(factor, selection, z));
   }
-  if (!selection.group.empty() && !find_name(groups, selection.group))
+  if (terms.empty())
     refuse("there is no grouping factor {}. {}", in_quotes(selection.group),
            suggest(selection.group, groups));
+  if (!selection.term.empty() && !find_name(terms, selection.term))
+    refuse("there are no effects of {}. {}", in_quotes(selection.term), suggest(selection.term, terms));
   return frame;
 }
 

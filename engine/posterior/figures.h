@@ -12,7 +12,7 @@ namespace crosshatch {
 enum Figure : std::uint8_t {
   kMean, kSd, kLower, kMedian, kUpper, kRhat, kEssBulk, kEssTail, kMcseMean, kEstimate, kStandardError,
   kW2, kW2Barycenter, kW2Se, kW2Across, kChainsMean, kChainsMedian, kChainsMax, kChainsSd,
-  kRunsMean, kRunsMedian, kRunsMax, kRunsSd, kTruth, kBias, kRmse, kCoverage,
+  kRunsMean, kRunsMedian, kRunsMax, kRunsSd, kTruth, kBias, kRmse, kCoverage, kPower,
   kFigureCount
 };
 // clang-format on
@@ -63,7 +63,8 @@ inline constexpr std::array<FigureInfo, kFigureCount> kFigures{
      {kRunsMean, "w2_runs/mean", "run mean", kOfSeveralRuns},
      {kRunsMedian, "w2_runs/median", "run median", kOfSeveralRuns},
      {kRunsMax, "w2_runs/max", "run max", kOfSeveralRuns},
-     {kRunsSd, "w2_runs/sd", "run sd", kOfSeveralRuns}}};
+     {kRunsSd, "w2_runs/sd", "run sd", kOfSeveralRuns},
+     {kPower, "power", "power", kOfSweeps, FigureDigits::kTwoDecimals}}};
 
 constexpr const FigureInfo& info_of(Figure figure) {
   const FigureInfo* info = kFigures.data();

@@ -4,34 +4,48 @@
 #include <cmath>
 
 #include "engine/base/errors.h"
+#include "engine/design/derived_columns.h"
 #include "engine/design/grouping.h"
 #include "engine/table/labels.h"
 
 namespace crosshatch {
 
-NewRows::NewRows(const Model& model, const std::vector<FactorEffects>& effects, const Table& table)
-    : model_(model),
-      table_(table),
-      matrix_(model, table),
-      complete_(table.rows, 1),
-      warnings_(table.warnings) {
-  for (const ColumnRequest& request : columns_to_predict(model)) {
-    if (!request.optional) exclude_missing(table.column(request), complete_);
+NewRows::NewRows(Model model, const std::vector<FactorEffects>& effects, Table table)
+    : model_(std::move(model)),
+      table_(std::move(table)),
+      derived_(derive_columns(model_, true, table_)),
+      matrix_(model_, table_),
+      complete_(table_.rows, 1),
+      warnings_(table_.warnings) {
+  for (const ColumnRequest& request : columns_to_predict(model_)) {
+    if (!request.optional) exclude_missing(table_.column(request), complete_);
   }
+  for (const std::string& label : derived_)
+    exclude_missing(table_.column({label, ColumnKind::kText}), complete_);
   RowFlags checked = complete_;
-  if (const Column* response = table.find(response_request(model))) exclude_missing(*response, checked);
-  for (std::size_t k = 0; k < effects.size(); ++k) {
-    match_levels(model.formula.groups[k], effects[k]);
-    for (std::uint64_t row = 0; !model.options.min_counts.empty() && row < table.rows; ++row) {
-      if (levels_[k][row] == kNewLevel) checked[row] = 0;
+  for (const ColumnRequest& request : response_requests(model_)) {
+    if (const Column* response = table_.find(request)) exclude_missing(*response, checked);
+  }
+  for (const GroupTerm& group : model_.formula.groups) {
+    const auto own = std::ranges::find(effects, group.name(), &FactorEffects::name);
+    if (own == effects.end())
+      refuse("the run has no effects of {}, so it is damaged.", in_quotes(group.name()));
+    match_levels(group, *own);
+    for (std::uint64_t row = 0; !model_.options.min_counts.empty() && row < table_.rows; ++row) {
+      if (levels_.back()[row] == kNewLevel) checked[row] = 0;
     }
   }
-  for (std::size_t v = 0; v < model.codings.size(); ++v) {
-    check_categories(v, checked);
-    check_logarithm(table, model.formula.variables[v], checked);
+  if (const std::string& weights = model_.options.weights;
+      table_.find({weights, ColumnKind::kNumbers}) != nullptr) {
+    exclude_weightless(table_, weights, checked);
+  } else if (!weights.empty()) {
+    warnings_.push_back(fmt::format("The table has no {}, so the intervals are for rows with a weight of 1.",
+                                    in_quotes(weights)));
   }
-  for (const Variable& offset : model.formula.offsets) check_logarithm(table, offset, checked);
-  for (const Alias& alias : model.aliases) {
+  for (const Variable* variable : model_.formula.predictors()) check_variable(*variable, checked);
+  for (const Variable& offset : model_.formula.offsets)
+    check_values(offset.expression, table_, model_.codings, checked);
+  for (const Alias& alias : model_.aliases) {
     Constraint& constraint =
         constraints_.emplace_back(Constraint{{{column_of(alias.column), -1}}, alias.tolerance});
     for (const auto& [name, weight] : alias.weights) constraint.weights.emplace_back(column_of(name), weight);
@@ -73,18 +87,18 @@ void NewRows::match_levels(const GroupTerm& term, const FactorEffects& effects) 
   }
 }
 
-void NewRows::check_categories(std::size_t variable, const RowFlags& checked) const {
-  const Names& known = model_.codings[variable].categories;
-  if (known.empty()) return;
-  const Variable& source = model_.formula.variables[variable];
-  const Column& column = table_.column({source.column, ColumnKind::kText});
-  const std::vector<std::uint32_t> matches = match_labels(column.labels, known, source.as_categories);
+void NewRows::check_variable(const Variable& variable, const RowFlags& checked) const {
+  const Names& known = coding_of(model_.codings, variable.label).categories;
+  if (known.empty()) return check_values(variable.expression, table_, model_.codings, checked);
+  const Column& column = table_.column(category_request(variable.expression));
+  const std::vector<std::uint32_t> matches =
+      match_labels(column.labels, known, variable.kind != ValueKind::kColumn);
   for (std::uint64_t row = 0; row < table_.rows; ++row) {
     if (checked[row] == 0 || matches[column.codes[row]] != kMissingCode) continue;
     refuse(
         "{} has {} in column {}, a category that the fit did not have and so has no coefficient for. It had "
         "{}.",
-        table_.place(row), in_quotes(column.labels[column.codes[row]]), in_quotes(source.column),
+        table_.place(row), in_quotes(column.labels[column.codes[row]]), in_quotes(column.name),
         join_some(known, 12));
   }
 }

@@ -10,10 +10,15 @@ class NewRows {
  public:
   static constexpr std::uint32_t kNewLevel = kMissingCode - 1;
 
-  /// Refuses a category of a fixed effect that the fit did not have, and a value with no logarithm, except in
-  /// rows that the fit would have dropped. If it dropped rare levels, those include rows with a new
-  /// level.
-  NewRows(const Model& model, const std::vector<FactorEffects>& effects, const Table& table);
+  /// Refuses a category that the fit did not have, and a value that a function cannot take, except in rows
+  /// that the fit would have dropped. If it dropped rare levels, those include rows with a new level.
+
+  NewRows(Model model, const std::vector<FactorEffects>& effects, Table table);
+  NewRows(const NewRows&) = delete;
+  NewRows& operator=(const NewRows&) = delete;
+
+  [[nodiscard]] const Model& model() const { return model_; }
+  [[nodiscard]] const Table& table() const { return table_; }
 
   [[nodiscard]] const DesignMatrix& matrix() const { return matrix_; }
   /// The fit's level, kNewLevel or kMissingCode.
@@ -38,10 +43,11 @@ class NewRows {
   };
 
   void match_levels(const GroupTerm& term, const FactorEffects& effects);
-  void check_categories(std::size_t variable, const RowFlags& checked) const;
+  void check_variable(const Variable& variable, const RowFlags& checked) const;
 
-  const Model& model_;
-  const Table& table_;
+  Model model_;
+  Table table_;
+  Names derived_;
   DesignMatrix matrix_;
   RowFlags complete_;
   std::vector<LargeVector<std::uint32_t>> levels_;

@@ -12,17 +12,21 @@
 
 namespace crosshatch {
 
+/// One of the effects of each level of a factor.
 struct FactorEffects {
   std::string name;
+  std::string term = std::string(kIntercept);
   Names labels;
   std::vector<std::uint64_t> counts;
   Vector means;
   Vector sds;
   Vector rhats;  // NaN for a single chain, and in the first file format
+
+  [[nodiscard]] std::string title() const { return EffectColumn{.group = name, .term = term}.label(); }
 };
 
 struct Effects {
-  std::vector<FactorEffects> factors;
+  std::vector<FactorEffects> factors;     // as the model lists its effects
   std::vector<std::uint32_t> kept_draws;  // the draws of each chain that have joint draws of all effects too
 
   [[nodiscard]] std::size_t levels() const;

@@ -18,12 +18,30 @@ void PredictionTally::add(const PredictionTally& later) {
   squared_error += later.squared_error;
 }
 
-Predictor::Predictor(const Posterior& posterior, const Table& table, double level)
+Model without_groups(Model model, const Names& groups) {
+  Names known;
+  for (const GroupTerm& group : model.formula.groups) known.push_back(group.name());
+  for (const std::string& name : groups) {
+    if (!find_name(known, name))
+      refuse("⟦omit⟧ names {}, which is not a grouping factor. {}", in_quotes(name), suggest(name, known));
+  }
+  std::erase_if(model.formula.groups,
+                [&](const GroupTerm& group) { return find_name(groups, group.name()).has_value(); });
+  return model;
+}
+
+Predictor::Predictor(const Posterior& posterior, Model model, Table table, double level)
     : posterior_(posterior),
-      table_(table),
       effects_(posterior.effects()),
-      rows_(*posterior.model, effects_->factors, table) {
+      rows_(std::move(model), effects_->factors, std::move(table)),
+      table_(rows_.table()) {
   constexpr std::size_t kMostSamples = 1024;
+  std::size_t first = 0;
+  for (std::size_t e = 0; e < effects_->factors.size(); first += effects_->factors[e++].labels.size()) {
+    const auto group = std::ranges::find(rows_.new_levels(), effects_->factors[e].name, &NamedCount::name);
+    if (group != rows_.new_levels().end())
+      used_.push_back({static_cast<std::size_t>(group - rows_.new_levels().begin()), e, first});
+  }
   for (const std::string& name : posterior.layout[kCoefficients].labels)
     columns_.push_back(rows_.column_of(name));
   const std::size_t available = posterior.length.chains * effects_->kept_draws.size();
@@ -32,6 +50,7 @@ Predictor::Predictor(const Posterior& posterior, const Table& table, double leve
   std::vector<std::size_t> samples(std::min(available, kMostSamples));
   for (std::size_t s = 0; s < samples.size(); ++s) samples[s] = s * available / samples.size();
   gather(samples);
+  find_covariance();
   forecaster_ =
       posterior.model->family->forecaster(*posterior.model, posterior.layout, means_, (1 - level) / 2);
   baseline_.resize(samples.size());
@@ -60,6 +79,22 @@ void Predictor::gather(const std::vector<std::size_t>& samples) {
   }
 }
 
+void Predictor::find_covariance() {
+  const std::size_t variances = posterior_.layout[kVariances].first;
+  const std::vector<EffectColumn> effects = posterior_.model->effects();
+  if (effects.size() != effects_->factors.size())
+    refuse("the run's effects do not follow from its formula, so the run is damaged.");
+  covariance_ = Matrix::diagonal({means_.begin() + variances, means_.begin() + variances + effects.size()});
+  std::size_t parameter = posterior_.layout[kCorrelations].first;
+  for (const auto& [j, k] : correlated_pairs(effects)) {
+    const Vector first = posterior_.series(variances + j);
+    const Vector second = posterior_.series(variances + k);
+    Vector products = posterior_.series(parameter++);
+    for (std::size_t s = 0; s < products.size(); ++s) products[s] *= std::sqrt(first[s] * second[s]);
+    covariance_(j, k) = covariance_(k, j) = Distribution(products).mean();
+  }
+}
+
 Predictor::Linear Predictor::linear_predictor(DesignBatch& design, std::size_t index,
                                               std::uint64_t row) const {
   const std::size_t samples = baseline_.size();
@@ -70,17 +105,23 @@ Predictor::Linear Predictor::linear_predictor(DesignBatch& design, std::size_t i
     linear.centre += x * means_[j];
     kernels::add_scaled(x, deviations_.row(j), deviations);
   }
-  const float* draws = effect_draws_.data();
-  for (std::size_t k = 0; k < effects_->factors.size();
-       draws += effects_->factors[k++].labels.size() * samples) {
-    const std::uint32_t level = rows_.level(k, row);
+  const DesignMatrix& matrix = rows_.matrix();
+  const auto z = [&](std::size_t u) {
+    return matrix.has_effect_columns() ? design.column(matrix.effect_column(u))[index] : 1;
+  };
+  for (std::size_t u = 0; u < used_.size(); ++u) {
+    const Effect& effect = used_[u];
+    const std::uint32_t level = rows_.level(effect.factor, row);
+    const double value = z(u);
+    const double mean = level == NewRows::kNewLevel ? 0 : effects_->factors[effect.index].means[level];
+    linear.centre += value * mean;
     if (level == NewRows::kNewLevel) {
-      linear.variance += means_[posterior_.layout[kVariances].first + k];
+      for (std::size_t v = 0; v < used_.size(); ++v)
+        linear.variance += value * z(v) * covariance_(effect.index, used_[v].index);
       continue;
     }
-    const double mean = effects_->factors[k].means[level];
-    linear.centre += mean;
-    for (std::size_t s = 0; s < samples; ++s) deviations[s] += draws[level * samples + s] - mean;
+    const float* draws = &effect_draws_[(effect.first + level) * samples];
+    for (std::size_t s = 0; s < samples; ++s) deviations[s] += value * (draws[s] - mean);
   }
   linear.variance += kernels::dot(deviations, deviations) / static_cast<double>(samples);
   return linear;
@@ -90,7 +131,7 @@ Frame Predictor::heading() const {
   Names names{"mean", "sd", "lower", "upper", "linear_sd"};
   for (const std::string& category : posterior_.model->response_categories)
     names.push_back("p[" + category + "]");
-  for (const FactorEffects& factor : effects_->factors) names.push_back("new_" + factor.name);
+  for (const NamedCount& factor : rows_.new_levels()) names.push_back("new_" + factor.name);
   Frame frame;
   for (const std::string& name : names) frame.columns.emplace_back(name, Vector());
   return frame;
@@ -113,15 +154,18 @@ Frame Predictor::predict(std::size_t batch, PredictionTally& tally) const {
       if (tally.gaps[gap]++ == 0) tally.first_rows[gap] = row;
       continue;
     }
-    const Forecast forecast = forecaster_.forecast(linear.centre, linear.variance);
+    const double weight =
+        rows_.matrix().has_effect_columns() ? design.column(rows_.matrix().weight_column())[i] : 1;
+    const Forecast forecast =
+        forecaster_.forecast(linear.centre, linear.variance, weight > 0 ? weight : std::nan(""));
     cells = {forecast.mean, forecast.sd, forecast.lower, forecast.upper, std::sqrt(linear.variance)};
     cells.insert(cells.end(), forecast.probabilities.begin(), forecast.probabilities.end());
-    for (std::size_t k = 0; k < effects_->factors.size(); ++k)
+    for (std::size_t k = 0; k < rows_.new_levels().size(); ++k)
       cells.push_back(rows_.level(k, row) == NewRows::kNewLevel ? 1 : 0);
     for (std::size_t c = 0; c < cells.size(); ++c) std::get<Vector>(frame.columns[c].second)[i] = cells[c];
 
     double response = design.column(rows_.matrix().response_column())[i];
-    if (std::isnan(response)) continue;
+    if (!std::isfinite(response) || std::isnan(forecast.sd)) continue;
     if (!forecaster_.category_values.empty())
       response = forecaster_.category_values[static_cast<std::size_t>(response)];
     ++tally.observed;
@@ -133,7 +177,7 @@ Frame Predictor::predict(std::size_t batch, PredictionTally& tally) const {
 
 Frame Predictor::conclude(const PredictionTally& tally) const {
   constexpr std::array<std::string_view, PredictionTally::kGaps> kCauses{
-      "a missing value", "a category that the fit did not have, or a value with no logarithm,",
+      "a missing value", "a category that the fit did not have, or a value that a function cannot take,",
       "a combination of covariates that the fit could not estimate"};
   Frame frame{.columns = heading().columns,
               .totals = {{"rows", static_cast<double>(table_.rows)}},

@@ -1,8 +1,8 @@
 // Predictions for new rows.
 //
 // The linear predictor's mean comes from the posterior means. Its variance comes from joint draws of b and
-// the effects, so it allows for every correlation among them. A new level adds its factor's variance. The
-// predictor is then taken as normal.
+// the effects, so it allows for every correlation among them. A new level adds z'Σz for its factor's mean
+// covariance Σ. The predictor is then taken as normal.
 #pragma once
 
 #include <array>
@@ -26,10 +26,16 @@ struct PredictionTally {
   void add(const PredictionTally& later);
 };
 
+/// The model without these grouping factors, whose effects then count as zero.
+Model without_groups(Model model, const Names& groups);
+
 class Predictor {
  public:
-  /// The posterior and the table must outlive the predictor. `level` is the intervals' probability.
-  Predictor(const Posterior& posterior, const Table& table, double level);
+  /// The posterior must outlive the predictor. `model` is its own, or that without some factors. `level` is
+  /// the intervals' probability.
+  Predictor(const Posterior& posterior, Model model, Table table, double level);
+
+  [[nodiscard]] std::size_t batches() const { return table_.batches(); }
 
   /// The columns, with no rows.
   [[nodiscard]] Frame heading() const;
@@ -45,13 +51,23 @@ class Predictor {
     double variance;
   };
 
+  /// One effect of a factor that is not left out.
+  struct Effect {
+    std::size_t factor;  // among those
+    std::size_t index;   // among the posterior's effects
+    std::size_t first;   // of its levels among all
+  };
+
   void gather(const std::vector<std::size_t>& samples);
+  void find_covariance();
   [[nodiscard]] Linear linear_predictor(DesignBatch& design, std::size_t index, std::uint64_t row) const;
 
   const Posterior& posterior_;
-  const Table& table_;
   std::shared_ptr<const Effects> effects_;
   NewRows rows_;
+  const Table& table_;
+  std::vector<Effect> used_;
+  Matrix covariance_;                 // of a new level's effects
   std::vector<std::size_t> columns_;  // of the design, for each coefficient
   Vector means_;                      // of the parameters
   Matrix deviations_;                 // from those, by parameter and sample

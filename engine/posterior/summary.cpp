@@ -151,6 +151,7 @@ std::string default_reference(const Names& methods) {
 Summary summarise(const std::vector<Posterior>& results, const SummaryOptions& options) {
   Summary summary;
   if (results.empty()) return summary;
+  summary.model = results.front().model;
   summary.data = results.front().data;
   summary.layout = results.front().layout;
   Names names;

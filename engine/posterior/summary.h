@@ -51,6 +51,7 @@ struct SweepCounts {
 };
 
 struct Summary {
+  std::shared_ptr<const Model> model;
   DataSummary data;
   ParameterLayout layout;
   std::string reference;  // empty if there is none

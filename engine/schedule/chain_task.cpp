@@ -28,7 +28,7 @@ RunLength ChainTask::saved_length() const {
 void ChainTask::start(SpareTeam& team) {
   chains_ = job_.sampler.start(job_.problem.stream.with_chain(bundle_.first_chain), team);
   if (effect_draws_ > 0 && chains_->effects() != nullptr) {
-    recorder_ = std::make_unique<EffectRecorder>(job_.problem.store, job_.sampler.length, effect_draws_,
+    recorder_ = std::make_unique<EffectRecorder>(job_.problem.data, job_.sampler.length, effect_draws_,
                                                  bundle_.chains);
   }
   record_.resize(kTimesInRecord + bundle_.chains * job_.problem.data.layout.size());

@@ -8,14 +8,14 @@
 
 namespace crosshatch {
 
-EffectRecorder::EffectRecorder(const Store& store, const RunLength& first, std::uint32_t effect_draws,
+EffectRecorder::EffectRecorder(const Dataset& data, const RunLength& first, std::uint32_t effect_draws,
                                std::size_t chains)
-    : store_(store),
+    : data_(data),
       first_(first),
       chains_(chains),
       wanted_(effect_draws),
       visit_every_(std::max(1U, first.draws / std::max(100U, 2000 / first.chains))),
-      sums_(store.zero_level_values()),
+      sums_(data.zero_effects()),
       squares_(sums_) {}
 
 // Each stage logs what a run of its length would: evenly spread draws that end with its last.
@@ -27,27 +27,25 @@ bool EffectRecorder::is_logged(std::uint32_t draw) const {
 
 void EffectRecorder::start_again() {
   visits_ = 0;
-  sums_ = squares_ = store_.zero_level_values();
+  sums_ = squares_ = data_.zero_effects();
 }
 
 void EffectRecorder::record(std::uint32_t draw, const LevelValues& effects, Team& team, const Logger& log) {
   ++visits_;
   for (std::size_t k = 0; k < effects.size(); ++k) {
-    const Factor& factor = store_.factors[k];
-    team.split(factor.blocks.size(), factor.pass_nanoseconds,
-               [&](std::size_t first_block, std::size_t end_block) {
-                 const std::size_t first = factor.blocks[first_block].first_level;
-                 kernels::add_moments({&effects[k][first], factor.blocks[end_block - 1].end_level - first},
-                                      &sums_[k][first], &squares_[k][first]);
+    team.split(effects[k].size(), 8 * static_cast<double>(effects[k].size()),
+               [&](std::size_t first, std::size_t end) {
+                 kernels::add_moments({&effects[k][first], end - first}, &sums_[k][first],
+                                      &squares_[k][first]);
                });
   }
   if (!is_logged(draw)) return;
 
-  Vector values(store_.total_levels());
+  Vector values(data_.effect_count());
   for (std::size_t chain = 0; chain < chains_; ++chain) {
     double* out = values.data();
     for (const LargeVector<Lanes>& factor : effects) {
-      for (const Lanes& effect : factor) *out++ = store_.conditioning.unit * effect[chain];
+      for (const Lanes& effect : factor) *out++ = data_.store.conditioning.unit * effect[chain];
     }
     log(chain, values);
   }
@@ -68,17 +66,19 @@ EffectRecorder::Kept EffectRecorder::kept(std::uint32_t draws) const {
   return kept;
 }
 
-std::vector<FactorEffects> EffectRecorder::combine(const Dataset& data,
-                                                   const std::vector<const EffectRecorder*>& recorders) {
+std::vector<FactorEffects> EffectRecorder::combine(const std::vector<const EffectRecorder*>& recorders) {
   const EffectRecorder& first = *recorders.front();
-  const double unit = first.store_.conditioning.unit;
+  const Dataset& data = first.data_;
+  const double unit = data.store.conditioning.unit;
   const double visits = first.visits_;
   const double chains = first.first_.chains;
   const double count = chains * visits;
   std::vector<FactorEffects> factors;
   for (std::size_t k = 0; k < first.sums_.size(); ++k) {
-    FactorEffects& factor = factors.emplace_back(
-        FactorEffects{data.factor_name(k), data.level_labels[k], data.store.factors[k].counts});
+    const EffectColumn& effect = data.effects[k];
+    FactorEffects& factor =
+        factors.emplace_back(FactorEffects{effect.group, effect.term, data.level_labels[effect.factor],
+                                           data.store.factors[effect.factor].counts});
     for (std::size_t level = 0; level < first.sums_[k].size(); ++level) {
       double sum = 0;
       double squares = 0;
@@ -118,7 +118,7 @@ std::deque<EffectRecorder> draw_effects_afterwards(const Job& job, const RunLeng
   for (std::size_t first = 0; first < bundles.size(); first += kLanes) {
     const std::span<ChainBundle> chains =
         std::span(bundles).subspan(first, std::min(kLanes, bundles.size() - first));
-    EffectRecorder& recorder = recorders.emplace_back(job.problem.store, length, effect_draws, chains.size());
+    EffectRecorder& recorder = recorders.emplace_back(job.problem.data, length, effect_draws, chains.size());
     ConditionalEffects effects(job.problem);
     std::uint32_t scans = 0;
     for (std::uint32_t draw = 0; draw < length.draws; ++draw) {

@@ -14,7 +14,7 @@ class EffectRecorder {
   using Logger = std::function<void(std::size_t chain, std::span<const double> values)>;
 
   /// `first` is the length of the run's first stage.
-  EffectRecorder(const Store& store, const RunLength& first, std::uint32_t effect_draws, std::size_t chains);
+  EffectRecorder(const Dataset& data, const RunLength& first, std::uint32_t effect_draws, std::size_t chains);
 
   /// Whether this draw adds to the moments or is logged. About 2,000 in the first stage are enough.
   [[nodiscard]] bool wants(std::uint32_t draw) const {
@@ -32,13 +32,12 @@ class EffectRecorder {
   };
   [[nodiscard]] Kept kept(std::uint32_t draws) const;
 
-  static std::vector<FactorEffects> combine(const Dataset& data,
-                                            const std::vector<const EffectRecorder*>& recorders);
+  static std::vector<FactorEffects> combine(const std::vector<const EffectRecorder*>& recorders);
 
  private:
   [[nodiscard]] bool is_logged(std::uint32_t draw) const;
 
-  const Store& store_;
+  const Dataset& data_;
   RunLength first_;
   std::size_t chains_;
   std::uint64_t wanted_;

@@ -15,7 +15,7 @@ void check_memory(const Job& job, const Plan& plan) {
   const double tasks = std::ceil(length.chains / static_cast<double>(sampler.chains_in_task));
   const auto threads = static_cast<double>(current_threads());
   const double moments =
-      plan.keeps_effects() ? 2.0 * sizeof(Lanes) * static_cast<double>(job.problem.store.total_levels()) : 0;
+      plan.keeps_effects() ? 2.0 * sizeof(Lanes) * static_cast<double>(job.problem.data.effect_count()) : 0;
   // A checkpoint copies a task's state, and the summary sorts one parameter's draws on each thread.
   const double live_tasks = job.target ? tasks : std::min(tasks, threads);
   const double bytes = (live_tasks + 0.5 * std::min(tasks, threads)) * sampler.task_bytes +
@@ -25,6 +25,20 @@ void check_memory(const Job& job, const Plan& plan) {
       bytes, plan.memory_limit,
       fmt::format("{} with {} chains of {} draws", job.method, length.chains, with_commas(length.draws)),
       "Use fewer chains, draws or threads, and ⟦thin⟧ for a longer run.");
+}
+
+std::vector<VariancePrior> variance_priors(const Dataset& data) {
+  const Conditioning& conditioning = data.store.conditioning;
+  const Names& labels = data.layout[kVariances].labels;
+  Vector units(labels.size(), conditioning.unit);
+  if (data.slopes) {
+    double* unit = units.data();
+    for (const SlopeFactor& factor : data.slopes->factors) {
+      for (const double spread : factor.spreads) *unit++ /= spread;
+    }
+    *unit *= std::sqrt(data.slopes->mean_weight);
+  }
+  return make_priors(data.model.options.prior, labels, conditioning.response_sd / conditioning.unit, units);
 }
 
 void set_up(Job& job, const Plan& plan) {
@@ -50,9 +64,7 @@ Fit::Fit(Table table, const Plan& plan, std::uint32_t replication, const std::op
 
 Fit::Fit(std::shared_ptr<const Dataset> data, Plan plan, std::uint32_t replication)
     : data_(std::move(data)), plan_(std::move(plan)), replication_(replication) {
-  const Conditioning& conditioning = data_->store.conditioning;
-  const auto priors = make_priors(plan_.model.prior, data_->layout[kVariances].labels,
-                                  conditioning.response_sd, conditioning.unit);
+  const std::vector<VariancePrior> priors = variance_priors(*data_);
   for (const MethodPlan& method : plan_.methods) {
     const Stream stream{
         .seed = plan_.seed, .replication = replication, .purpose = find_method(method.name).purpose};

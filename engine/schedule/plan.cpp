@@ -39,7 +39,10 @@ void validate(const Plan& plan) {
     if (find_name(plan.method_names(), method.name) != m)
       refuse("the method {} is listed twice.", method.name);
   }
-  make_priors(plan.model.prior, layout_of(model, {})[kVariances].labels, 1, 1);
+  validate(plan.model.prior);
+  if (model.formula.has_slopes()) return;  // whose names may depend on the data
+  const Names variances = layout_of(model, {})[kVariances].labels;
+  make_priors(plan.model.prior, variances, 1, Vector(variances.size(), 1));
 }
 
 }  // namespace crosshatch

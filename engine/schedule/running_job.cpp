@@ -123,8 +123,7 @@ Posterior RunningJob::result(const std::vector<const EffectRecorder*>& recorders
   EffectRecorder::Kept kept;
   if (!recorders.empty()) {
     kept = recorders.front()->kept(length_.draws);
-    effects =
-        std::make_shared<Effects>(Effects{EffectRecorder::combine(job_.problem.data, recorders), kept.draws});
+    effects = std::make_shared<Effects>(Effects{EffectRecorder::combine(recorders), kept.draws});
     find_slow_levels(*effects, length_.chains, result.convergence);
   }
   result.draws = std::make_shared<LoggedDraws>(bundles_, result, std::move(effects), kept.ages);

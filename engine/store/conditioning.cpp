@@ -68,7 +68,7 @@ Alias alias_of(AliasedColumn column, const Matrix& solver, const Conditioning& c
 }  // namespace
 
 Conditioning find_conditioning(const Design& design, const DesignMatrix& matrix) {
-  const bool intercept = design.model.formula.intercept;
+  const bool intercept = design.model.formula.fixed.intercept;
   const bool gaussian = !design.model.family->traits.has_categories;
   const std::size_t response = matrix.response_column();
   const auto n = static_cast<double>(design.summary.observations);
@@ -107,7 +107,7 @@ Conditioning find_conditioning(const Design& design, const DesignMatrix& matrix)
     result.aliases.push_back(alias_of(column, solver, result, matrix.names()));
   result.least_squares.resize(p);
   if (gaussian) {
-    const std::string name = in_quotes(design.model.formula.response.label());
+    const std::string name = in_quotes(design.model.formula.response.label);
     result.response_sd = std::sqrt(
         (reduction.response_squares - reduction.response_sum * reduction.response_sum / n) / (n - 1));
     if (!(result.response_sd > 0))

@@ -7,6 +7,8 @@
 #include "engine/base/errors.h"
 #include "engine/base/parallel.h"
 #include "engine/design/separating_terms.h"
+#include "engine/store/identification.h"
+#include "engine/store/nesting.h"
 #include "engine/store/sums.h"
 
 namespace crosshatch {
@@ -51,6 +53,7 @@ void name_parameters(const DesignMatrix& matrix, Dataset& data) {
   for (std::size_t j = data.model.family->traits.has_cutpoints ? 1 : 0; j < matrix.names().size(); ++j)
     (std::binary_search(kept.begin(), kept.end(), j) ? coefficients : aliased).push_back(matrix.names()[j]);
   data.layout = layout_of(data.model, coefficients);
+  data.effects = data.model.effects();
   data.model.aliases = data.store.conditioning.aliases;
   if (!aliased.empty())
     data.summary.warnings.push_back(
@@ -65,7 +68,8 @@ void warn_of_missing_intercept(Dataset& data) {
   std::size_t fewest = SIZE_MAX;
   for (const Factor& factor : store.factors) fewest = std::min(fewest, factor.levels());
   const Vector& sums = store.factors.front().response_sums;
-  const double mean = std::accumulate(sums.begin(), sums.end(), 0.0) / store.observations();
+  const double mean = data.slopes ? data.slopes->response_mean
+                                  : std::accumulate(sums.begin(), sums.end(), 0.0) / store.observations();
   if (std::abs(mean) * std::sqrt(static_cast<double>(fewest)) < kMostStandardErrors) return;
   data.lacks_needed_intercept = true;
   data.summary.warnings.emplace_back(
@@ -90,23 +94,7 @@ void check_memory(const Design& design, const Store& store, const DatasetOptions
                                      : "Use fewer rows, coefficients or factors.");
 }
 
-std::optional<Nesting> find_nesting(const Design& design, std::size_t coarse, std::size_t fine) {
-  const Grouping& outer = design.groupings[coarse];
-  const Grouping& inner = design.groupings[fine];
-  if (std::pair(outer.labels.size(), coarse) >= std::pair(inner.labels.size(), fine)) return std::nullopt;
-  Nesting nesting{coarse, fine, std::vector<std::uint32_t>(inner.labels.size(), kMissingCode)};
-  for (std::size_t i = 0; i < inner.levels.size(); ++i) {
-    std::uint32_t& parent = nesting.parents[inner.levels[i]];
-    if (parent != kMissingCode && parent != outer.levels[i]) return std::nullopt;
-    parent = outer.levels[i];
-  }
-  for (std::uint32_t level = 0; level < outer.labels.size(); ++level)
-    nesting.children.push_back({level, 1, 0});
-  for (const std::uint32_t parent : nesting.parents) ++nesting.children[parent].count;
-  return nesting;
-}
-
-void link_factors(const Design& design, Store& store, Names& warnings) {
+void link_factors(const Design& design, Store& store) {
   const std::size_t count = store.factors.size();
   for (Factor& factor : store.factors) factor.patterns.resize(count);
   parallel_for(count * count, [&](std::size_t pair) {
@@ -119,20 +107,9 @@ void link_factors(const Design& design, Store& store, Names& warnings) {
     store.factors[target].patterns[source] =
         Pattern(lists, sources.labels.size(), store.factors[target].blocks);
   });
-  for (std::size_t k = 0; k < count; ++k) {
-    Factor& factor = store.factors[k];
+  for (Factor& factor : store.factors) {
     double indices = kLevelCost * static_cast<double>(factor.levels());
-    for (std::size_t other = 0; other < count; ++other) {
-      indices += static_cast<double>(factor.patterns[other].size());
-      auto nesting = find_nesting(design, k, other);
-      if (!nesting) continue;
-      if (factor.levels() == store.factors[other].levels()) {
-        warnings.push_back(fmt::format(
-            "{} and {} group the rows in the same way, so only the sum of their variances is identified.",
-            in_quotes(design.groupings[k].name), in_quotes(design.groupings[other].name)));
-      }
-      store.nestings.push_back(std::move(*nesting));
-    }
+    for (const Pattern& pattern : factor.patterns) indices += static_cast<double>(pattern.size());
     factor.pass_nanoseconds =
         kNanosecondsPerIndex * indices + 0.5 * static_cast<double>(factor.tier_grams.size());
   }
@@ -172,6 +149,18 @@ void link_latent(Design& design, const Store& store, LatentObservations& latent)
 
 }  // namespace
 
+std::size_t Dataset::effect_count() const {
+  std::size_t count = 0;
+  for (const EffectColumn& effect : effects) count += store.factors[effect.factor].levels();
+  return count;
+}
+
+LevelValues Dataset::zero_effects() const {
+  LevelValues values;
+  for (const EffectColumn& effect : effects) values.emplace_back(store.factors[effect.factor].levels());
+  return values;
+}
+
 Dataset build_dataset(Design design, const DatasetOptions& options) {
   Dataset data{
       .model = design.model, .summary = design.summary, .store = {.rows = design.summary.observations}};
@@ -188,6 +177,15 @@ Dataset build_dataset(Design design, const DatasetOptions& options) {
     cut_into_blocks(store.factors.back(), store.observations(), store.coefficients);
   }
   name_parameters(matrix, data);
+  store.nestings = find_nestings(design, data.summary.warnings);
+  if (design.model.needs_slope_store()) {
+    data.slopes = build_slope_store(design, matrix, store, options.memory_limit);
+    warn_of_unidentified(data);
+  }
+  if (design.model.has_slopes_or_weights()) {
+    warn_of_missing_intercept(data);
+    return data;
+  }
   check_memory(design, store, options);
 
   LargeVector<std::uint64_t> cell_positions;
@@ -200,7 +198,7 @@ Dataset build_dataset(Design design, const DatasetOptions& options) {
   accumulate_sums(design, matrix, cell_positions, data);
   warn_of_missing_intercept(data);
   design.table = {};
-  link_factors(design, store, data.summary.warnings);
+  link_factors(design, store);
   if (data.latent) link_latent(design, store, *data.latent);
   return data;
 }

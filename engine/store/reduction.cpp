@@ -40,7 +40,7 @@ class Reducer {
   Reducer(const Design& design, const DesignMatrix& matrix, const Vector& shift)
       : design_(design), matrix_(matrix), shift_(shift) {
     const auto is_indicator = [&](std::size_t j) {
-      return j < matrix.response_column() && matrix.is_indicator(j) && shift[j] == 0;
+      return j < matrix.response_column() && matrix.fixed().columns()[j].is_indicator() && shift[j] == 0;
     };
     std::size_t count = 0;
     for (std::size_t j = 0; j < shift.size(); ++j) count += is_indicator(j) ? 1 : 0;
@@ -92,7 +92,7 @@ class Reducer {
       if (std::isfinite(dot(part.batch.column(j), part.batch.column(j)))) continue;
       refuse("{} has infinite values, or values too large to square.",
              in_quotes(j < matrix_.response_column() ? matrix_.names()[j]
-                                                     : design_.model.formula.response.label()));
+                                                     : design_.model.formula.response.label));
     }
     part.ones.resize(indicators_.empty() ? 0 : part.batch.rows());
     for (std::vector<std::uint32_t>& ones : part.ones) ones.clear();

@@ -4,6 +4,16 @@
 
 namespace crosshatch {
 
+void Store::set_products(const Vector& products) {
+  gram = Matrix(coefficients, coefficients);
+  response_products.resize(coefficients);
+  for (std::size_t i = 0; i < coefficients; ++i) {
+    for (std::size_t j = 0; j <= i; ++j) gram(i, j) = gram(j, i) = products[packed_index(i, j)];
+    response_products[i] = products[packed_index(coefficients, i)];
+  }
+  response_squares = products.back();
+}
+
 std::size_t Store::total_levels() const {
   std::size_t total = 0;
   for (const Factor& factor : factors) total += factor.levels();

@@ -55,6 +55,9 @@ struct Store {
   std::vector<Factor> factors;
   std::vector<Nesting> nestings;
 
+  /// From the packed [W y]'[W y].
+  void set_products(const Vector& products);
+
   [[nodiscard]] double observations() const { return static_cast<double>(rows); }
   [[nodiscard]] std::size_t total_levels() const;
   /// The first of those with the most levels.

@@ -96,12 +96,7 @@ void accumulate_sums(const Design& design, const DesignMatrix& matrix,
         store.conditioning.rotate(std::span(level_sums[k]).subspan(first, p));
     });
   }
-  store.gram = Matrix(p, p);
-  for (std::size_t i = 0; i < p; ++i) {
-    for (std::size_t j = 0; j <= i; ++j) store.gram(i, j) = store.gram(j, i) = products[packed_index(i, j)];
-    store.response_products.push_back(products[packed_index(p, i)]);
-  }
-  store.response_squares = products.back();
+  store.set_products(products);
   parallel_for(level_sums.size(), [&](std::size_t k) {
     finish_factor(level_sums[k], store, data.latent.has_value(), store.factors[k]);
   });

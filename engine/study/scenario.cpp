@@ -56,6 +56,23 @@ void validate_response(const Scenario& scenario) {
           "cuts.values needs one entry more than cuts.quantiles");
 }
 
+void validate_slopes(const Slopes& slopes, const Scenario& scenario) {
+  const std::size_t count = slopes.covariates.size();
+  for (std::size_t j = 0; j < count; ++j) {
+    require(find_name(scenario.covariate_names(), slopes.covariates[j]) &&
+                find_name(slopes.covariates, slopes.covariates[j]) == j,
+            "slopes must name different covariates, of x1, x2 and so on");
+  }
+  require(count == 0 || !scenario.family->traits.has_categories, "slopes need a Gaussian response");
+  require(slopes.variances.size() == count &&
+              std::ranges::all_of(slopes.variances, [](double variance) { return variance >= 0; }),
+          "slopes need a variance of at least 0 for each covariate");
+  require(slopes.correlations.empty() || slopes.correlations.size() == count * (count + 1) / 2,
+          "slopes need a correlation for each pair among the intercept and the covariates, or none");
+  require(symmetric_eigen(slopes.correlation_matrix()).values.front() > -1e-9,
+          "the slopes' correlations must be possible together");
+}
+
 /// The mean and the variance of x'b, treating the covariates as independent.
 std::pair<double, double> moments_of_fixed_part(const Scenario& scenario) {
   double mean = scenario.intercept ? scenario.b[0] : 0;
@@ -76,6 +93,14 @@ std::pair<double, double> moments_of_fixed_part(const Scenario& scenario) {
 
 }  // namespace
 
+Matrix Slopes::correlation_matrix() const {
+  Matrix matrix = Matrix::diagonal(Vector(covariates.size() + 1, 1));
+  for (std::size_t j = 0, next = 0; j < matrix.rows() && !correlations.empty(); ++j) {
+    for (std::size_t k = j + 1; k < matrix.rows(); ++k) matrix(j, k) = matrix(k, j) = correlations[next++];
+  }
+  return matrix;
+}
+
 Names Scenario::covariate_names() const {
   Names names;
   for (const Covariates& group : covariates) {
@@ -87,8 +112,12 @@ Names Scenario::covariate_names() const {
 ModelOptions Scenario::model() const {
   Names terms = covariate_names();
   if (!intercept && !family->traits.has_cutpoints) terms.insert(terms.begin(), "0");
-  terms.insert(terms.end(), {"(1|row)", "(1|col)"});
-  return {.formula = "y ~ " + join(terms, " + "), .family = std::string(family->traits.name), .prior = prior};
+  for (std::size_t k = 0; k < 2; ++k)
+    terms.push_back(fmt::format("(1{}{}|{})", slopes[k].covariates.empty() ? "" : " + ",
+                                join(slopes[k].covariates, " + "), kScenarioFactors[k]));
+  return {.formula = formula.empty() ? "y ~ " + join(terms, " + ") : formula,
+          .family = std::string(family->traits.name),
+          .prior = prior};
 }
 
 double Scenario::expected_ratings() const {
@@ -102,6 +131,16 @@ Truth Scenario::truth() const {
   if (!cut_quantiles.empty()) return {};
   Truth truth{
       {"sigma2[row]", variances[0]}, {"sigma2[col]", variances[1]}, {"sigma2[Residual]", variances[2]}};
+  for (std::size_t k = 0; k < 2; ++k) {
+    Names terms = slopes[k].covariates;
+    terms.emplace(terms.begin(), kIntercept);
+    const Matrix correlations = slopes[k].correlation_matrix();
+    for (std::size_t j = 1; j < terms.size(); ++j) {
+      truth[fmt::format("sigma2[{}|{}]", terms[j], kScenarioFactors[k])] = slopes[k].variances[j - 1];
+      for (std::size_t m = 0; m < j; ++m)
+        truth[fmt::format("cor[{},{}|{}]", terms[m], terms[j], kScenarioFactors[k])] = correlations(m, j);
+    }
+  }
   Names names = covariate_names();
   if (intercept) names.insert(names.begin(), "(Intercept)");
   for (std::size_t j = 0; j < names.size(); ++j) truth["b[" + names[j] + "]"] = b[j];
@@ -127,6 +166,7 @@ void validate(const Scenario& scenario) {
   require(scenario.replications >= 1 && scenario.replications <= 1'000'000,
           "replications must be between 1 and 1,000,000");
   validate_response(scenario);
+  for (const Slopes& slopes : scenario.slopes) validate_slopes(slopes, scenario);
 }
 
 double replication_bytes(const Scenario& scenario, const Plan& plan) {
@@ -134,6 +174,9 @@ double replication_bytes(const Scenario& scenario, const Plan& plan) {
   double per_rating = row + 24;
   if (plan.uses_subsets()) per_rating += row + 40;
   if (scenario.family->traits.has_categories) per_rating += row + sizeof(Lanes) + 24;
+  if (const std::size_t slopes = scenario.slopes[0].covariates.size() + scenario.slopes[1].covariates.size();
+      slopes > 0)
+    per_rating += 16 * static_cast<double>(slopes + 2);
   return per_rating * scenario.expected_ratings() +
          500 * static_cast<double>(scenario.rows + scenario.columns);
 }

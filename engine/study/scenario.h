@@ -35,6 +35,19 @@ struct Covariates {
   double probability = 0.5;
 };
 
+/// The random slopes of the rows or of the columns.
+struct Slopes {
+  Names covariates;
+  Vector variances;
+  Vector correlations;  // of the intercept with each slope, then of the first slope with each later one, and
+                        // so on
+
+  /// Of the intercept and the slopes.
+  [[nodiscard]] Matrix correlation_matrix() const;
+};
+
+inline constexpr std::array<std::string_view, 2> kScenarioFactors{"row", "col"};
+
 struct Scenario {
   std::uint64_t rows = 0;
   std::uint64_t columns = 0;
@@ -46,11 +59,13 @@ struct Scenario {
   Vector b;                           // the intercept first
   std::array<double, 3> variances{};  // rows, columns, residual
 
+  std::array<Slopes, 2> slopes;
   const Family* family = &gaussian_family();
   Vector cutpoints;      // of an ordinal response
   Vector cut_quantiles;  // a Gaussian response may be cut at these quantiles of itself,
   Vector cut_values;     // and replaced by these values
 
+  std::string formula;  // to fit; empty for the true model
   std::uint32_t replications = 1;
   PriorOptions prior;
   std::vector<MethodPlan> methods;

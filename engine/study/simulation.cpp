@@ -66,7 +66,24 @@ Simulation::Simulation(const Scenario& scenario, std::uint64_t seed, std::uint32
   for (std::uint32_t k = 0; k < 2; ++k)
     draw_normals(stream_.at(k, kEffectStage), scenario.variances[k], effects_[k]);
 
+  for (std::uint32_t k = 0; k < 2; ++k) draw_slopes(k);
   if (!scenario.cut_quantiles.empty()) find_cuts();
+}
+
+// The first standard normal of each level is the one that made its intercept.
+void Simulation::draw_slopes(std::uint32_t factor) {
+  const Slopes& slopes = scenario_.slopes[factor];
+  const std::size_t count = slopes.covariates.size();
+  const Matrix root = semidefinite_cholesky(slopes.correlation_matrix(), Vector(count + 1, 1), 1e-12);
+  for (std::size_t j = 0; j < count; ++j) {
+    Vector normals(effects_[factor].size());
+    Slope& slope = slopes_.emplace_back(
+        Slope{factor, *find_name(scenario_.covariate_names(), slopes.covariates[j]), normals});
+    for (std::uint32_t m = 0; m <= j + 1; ++m) {
+      draw_normals(stream_.at(factor + 2 * m, kEffectStage), slopes.variances[j], normals);
+      kernels::add_scaled(root(j + 1, m), normals, slope.effects);
+    }
+  }
 }
 
 void Simulation::find_cuts() {
@@ -109,6 +126,10 @@ void Simulation::fill(std::size_t index, SimulatedChunk& chunk) const {
     y[i] += intercept + effects_[0][chunk.rows[i]] + effects_[1][chunk.columns[i]];
   for (std::size_t j = 1; j < chunk.values.size(); ++j)
     kernels::add_scaled(scenario_.b[first_slope + j - 1], chunk.values[j], y);
+  for (const auto& [factor, covariate, effects] : slopes_) {
+    for (std::size_t i = 0; i < y.size(); ++i)
+      y[i] += chunk.values[1 + covariate][i] * effects[(factor == 0 ? chunk.rows : chunk.columns)[i]];
+  }
   if (cuts_.labels.empty()) return round_to_six_digits_of(std::sqrt(scenario_.variances[2]), y);
   for (double& value : y)
     value = cuts_.labels[std::lower_bound(cuts_.cuts.begin(), cuts_.cuts.end(), value) - cuts_.cuts.begin()];

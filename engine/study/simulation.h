@@ -26,6 +26,7 @@ class Simulation {
   [[nodiscard]] const Vector& effects(std::size_t factor) const { return effects_[factor]; }
 
  private:
+  void draw_slopes(std::uint32_t factor);
   void find_cuts();
 
   const Scenario& scenario_;
@@ -33,6 +34,12 @@ class Simulation {
   CellPattern pattern_;
   std::size_t rows_in_chunk_;
   std::array<Vector, 2> effects_;
+  struct Slope {
+    std::size_t factor;
+    std::size_t covariate;
+    Vector effects;
+  };
+  std::vector<Slope> slopes_;
   ResponseCuts cuts_;
 };
 

@@ -9,7 +9,8 @@
 
 namespace crosshatch {
 
-void SweepAccumulator::add_parameter(ParameterSummary parameter, bool has_draws, Accumulated& into) const {
+void SweepAccumulator::add_parameter(ParameterSummary parameter, bool has_draws, bool can_be_zero,
+                                     Accumulated& into) const {
   if (!has_draws) {
     parameter[kLower] = parameter[kEstimate] - kNormal975 * parameter[kStandardError];
     parameter[kUpper] = parameter[kEstimate] + kNormal975 * parameter[kStandardError];
@@ -24,6 +25,8 @@ void SweepAccumulator::add_parameter(ParameterSummary parameter, bool has_draws,
     if (!std::isnan(parameter[kLower]))
       parameter[kCoverage] = parameter[kLower] <= truth->second && truth->second <= parameter[kUpper] ? 1 : 0;
   }
+  if (can_be_zero && !std::isnan(parameter[kLower]))
+    parameter[kPower] = parameter[kLower] > 0 || parameter[kUpper] < 0 ? 1 : 0;
   if (!std::isnan(parameter[kW2])) into.distances.push_back(parameter[kW2]);
   for (std::size_t f = 0; f < kFigureCount; ++f) {
     if (!std::isnan(parameter.figures[f]))
@@ -49,7 +52,8 @@ bool SweepAccumulator::add(const Summary& replication) {
     total.unconverged_runs += verdict_on(method) == Verdict::kConverged ? 0 : 1;
     if (method.length.iterations() > total.length.iterations()) total.length = method.length;
     for (std::size_t j = 0; j < method.parameters.size(); ++j)
-      add_parameter(method.parameters[j], method.has_draws, accumulated_[m][j]);
+      add_parameter(method.parameters[j], method.has_draws, !first_.layout.block_of(j).kind.positive,
+                    accumulated_[m][j]);
   }
   return true;
 }
@@ -61,7 +65,8 @@ ParameterSummary SweepAccumulator::finish_parameter(const std::string& name, con
   }
   parameter[kRmse] = std::sqrt(parameter[kRmse]);
   // A running mean of ones and zeros is a few units in the last place away from the plain fraction.
-  parameter[kCoverage] = std::round(parameter[kCoverage] * from.counts[kCoverage]) / from.counts[kCoverage];
+  for (const Figure share : {kCoverage, kPower})
+    parameter[share] = std::round(parameter[share] * from.counts[share]) / from.counts[share];
   if (!from.distances.empty())
     parameter[kW2Se] = Distribution(from.distances).sd() / std::sqrt(static_cast<double>(count_));
   parameter.distribution =

@@ -30,7 +30,7 @@ class SweepAccumulator {
     Barycenter barycenter;
   };
 
-  void add_parameter(ParameterSummary parameter, bool has_draws, Accumulated& into) const;
+  void add_parameter(ParameterSummary parameter, bool has_draws, bool can_be_zero, Accumulated& into) const;
   [[nodiscard]] ParameterSummary finish_parameter(const std::string& name, const Accumulated& from) const;
 
   Truth truth_;

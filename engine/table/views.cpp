@@ -103,6 +103,7 @@ Table view_table(const Columns& columns, const std::vector<ColumnRequest>& reque
     if (column.is_text && request.kind == ColumnKind::kNumbers)
       refuse("column {} must hold numbers.", in_quotes(request.name));
   }
+  if (table.columns.empty() && !columns.empty()) table.rows = rows_of(columns.begin()->second);
   return table;
 }
 

@@ -52,7 +52,7 @@ FitResult result_of(const Posterior& fitted) {
   for (const FactorEffects& factor : effects->factors) {
     for (std::size_t i = 0; i < factor.labels.size(); ++i) {
       result.effects.push_back(
-          {factor.name, factor.labels[i], factor.counts[i], factor.means[i], factor.sds[i]});
+          {factor.title(), factor.labels[i], factor.counts[i], factor.means[i], factor.sds[i]});
     }
   }
   return result;

@@ -10,14 +10,12 @@
 
 namespace crosshatch {
 
-using api::Call;
-
 struct Run::State {
   io::Run stored;
   Names warnings;  // from making it
 
   /// A run in a folder goes by its absolute path, because the working directory may change.
-  static Run of(const io::Run& run, const Call& call) {
+  static Run of(const io::Run& run, const api::Call& call) {
     const io::RunFolder* folder = run.folder();
     return Run(std::make_shared<State>(State{
         folder == nullptr ? run : io::Run({absolute(folder->path()), run.manifest()}), call.warnings()}));
@@ -27,7 +25,7 @@ struct Run::State {
   static Run resume(const io::Path& folder, io::TableSource table, const Options& options,
                     const Control& control);
   [[nodiscard]] Frame predict(io::TableSource table, const Options& options) const;
-  [[nodiscard]] Summary summary(Call& call, const Options& options) const;
+  [[nodiscard]] Summary summary(api::Call& call, const Options& options) const;
 
   /// Refuses a folder that now holds another run.
   [[nodiscard]] const io::Run& run() const {
@@ -65,7 +63,7 @@ Frame draws_of(const Posterior& posterior) {
 Value::Value(double number) : items_{fmt::format("{}", number)} {}
 
 Run Run::State::fit(io::TableSource table, const Options& options, const Control& control) {
-  Call call(control);
+  api::Call call(control);
   io::FitRequest request;
   request.declare(call);
   if (table.columns == nullptr) table.declare(call);
@@ -86,20 +84,20 @@ Run Run::fit(const std::filesystem::path& table, const Options& options, const C
 }
 
 Run Run::sweep(const std::string& scenario, const Options& options, const Control& control) {
-  Call call(control);
+  api::Call call(control);
   io::SweepRequest request{.scenario = {.name = scenario}};
   request.declare(call);
   return call.run(options, [&] { return State::of(io::sweep(request, call), call); });
 }
 
 Run Run::load(const std::filesystem::path& folder) {
-  Call call;
+  api::Call call;
   return call.run({{"threads", 1}}, [&] { return State::of(io::Run::open(folder), call); });
 }
 
 Run Run::State::resume(const io::Path& folder, io::TableSource table, const Options& options,
                        const Control& control) {
-  Call call(control);
+  api::Call call(control);
   if (table.columns == nullptr) call.text("table", "", table.path, "");
   io::ResumeRequest request;
   request.declare(call);
@@ -116,7 +114,7 @@ Run Run::resume(const std::filesystem::path& folder, const Columns& table, const
 }
 
 void Run::save(const std::filesystem::path& folder, const Options& options) const {
-  Call call;
+  api::Call call;
   bool overwrite = false;
   call.flag("overwrite", overwrite, "");
   call.run(options, [&] {
@@ -125,7 +123,7 @@ void Run::save(const std::filesystem::path& folder, const Options& options) cons
   });
 }
 
-Summary Run::State::summary(Call& call, const Options& options) const {
+Summary Run::State::summary(api::Call& call, const Options& options) const {
   std::string reference;
   call.text("reference", "", reference, "");
   Summary result = call.run(options, [&] { return io::summary(run(), reference, call).summary; });
@@ -136,12 +134,12 @@ Summary Run::State::summary(Call& call, const Options& options) const {
 }
 
 Frame Run::summary(const Options& options) const {
-  Call call;
+  api::Call call;
   return frame_of(state_->summary(call, options));
 }
 
 std::string Run::text(const Options& options) const {
-  Call call;
+  api::Call call;
   std::string format = "text";
   call.choice("format", {"text", "json", "csv", "latex"}, format, "");
   const Summary result = state_->summary(call, options);
@@ -152,22 +150,22 @@ std::string Run::text(const Options& options) const {
 }
 
 Frame Run::draws(const Options& options) const {
-  Call call;
+  api::Call call;
   std::string method;
   call.text("method", "", method, "");
   return call.run(options, [&] { return draws_of(state_->run().posterior(method)); });
 }
 
 Frame Run::effects(const Options& options) const {
-  Call call;
+  api::Call call;
   io::EffectsRequest request;
   request.declare(call);
   return with_keys(call.run(options, [&] { return io::effects(state_->run(), request); }));
 }
 
 Frame Run::State::predict(io::TableSource table, const Options& options) const {
-  Call call;
-  io::IntervalRequest request;
+  api::Call call;
+  io::PredictRequest request;
   request.declare(call);
   if (table.columns == nullptr) table.declare(call);
   return with_keys(call.run(options, [&] { return io::predict(run(), table, request); }));
@@ -182,14 +180,14 @@ Frame Run::predict(const std::filesystem::path& table, const Options& options) c
 }
 
 std::filesystem::path Run::report(const Options& options) const {
-  Call call;
+  api::Call call;
   io::ReportRequest request;
   request.declare(call);
   return call.run(options, [&] { return io::write_report(state_->run(), request); });
 }
 
 Frame Run::compare(const std::vector<Run>& runs, const Options& options) {
-  Call call;
+  api::Call call;
   std::string reference;
   call.text("reference", "", reference, "");
   return with_keys(call.run(options, [&] {

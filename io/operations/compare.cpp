@@ -8,7 +8,7 @@ namespace crosshatch::io {
 namespace {
 
 std::string response_of(const Model& model) {
-  return fmt::format("{} ({}{}{})", model.formula.response.label(), model.family->traits.name,
+  return fmt::format("{} ({}{}{})", model.formula.response.label, model.family->traits.name,
                      model.response_categories.empty() ? "" : ": ", join(model.response_categories));
 }
 
@@ -29,6 +29,8 @@ Names differences(const Manifest& run, const Posterior& ours, const Manifest& fi
   }
   if (ours.model->formula.offsets != first.model->formula.offsets)
     found.emplace_back("has other offsets than the first run");
+  if (ours.model->options.weights != first.model->options.weights)
+    found.emplace_back("has other weights than the first run");
   if (const PriorOptions& prior = ours.model->options.prior; prior != first.model->options.prior)
     found.push_back(fmt::format("has another prior than the first run: {}, against {}", describe(prior),
                                 describe(first.model->options.prior)));

@@ -53,7 +53,7 @@ class Workloads {
   [[nodiscard]] Workload study(std::uint32_t replications) const {
     SweepRequest request{.scenario = {.name = "missing-90", .scale = request_.scale},
                          .replications = replications,
-                         .sampling = {.methods = {"collapsed"}, .prior = "default"}};
+                         .sampling = {.methods = {"collapsed"}, .prior = {}}};
     return measure(
         {"sweep", fmt::format("{} replications of missing-90, simulated, fitted and written", replications)},
         replications, [&] {

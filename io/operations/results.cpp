@@ -10,26 +10,29 @@
 namespace crosshatch::io {
 namespace {
 
-/// The table, with the fit's options where they carry over.
-Table rows_to_predict(const Run& run, TableSource table, const Model& model) {
+/// The table is read with the fit's options where they carry over.
+Predictor predictor_for(const Run& run, const Posterior& posterior, TableSource table,
+                        const PredictRequest& request) {
+  Model model = without_groups(*posterior.model, request.omitted);
+  if (request.population) model.formula.groups.clear();
   const TableInput& fitted = run.manifest().table;
   std::error_code absent;
   table.options = carried_over(table.options, fitted.options,
                                std::filesystem::equivalent(table.path, fitted.path, absent));
-  return table.load(columns_to_predict(model), true).table;
+  Table rows = table.load(columns_to_predict(model), true).table;
+  return {posterior, std::move(model), std::move(rows), request.level};
 }
 
 /// Batches are predicted and `prepare`d in parallel, and handed to `take` in order.
 template <class Prepare, class Take>
-Frame predict_in_batches(const Predictor& predictor, std::size_t batches, const Prepare& prepare,
-                         const Take& take) {
+Frame predict_in_batches(const Predictor& predictor, const Prepare& prepare, const Take& take) {
   using Part = std::pair<std::invoke_result_t<Prepare, Frame>, PredictionTally>;
   PredictionTally tally;
   const auto work = [&](std::size_t batch, Part& part) {
     part.second = {};
     part.first = prepare(predictor.predict(batch, part.second));
   };
-  map_in_order<Part>(batches, work, [&](std::size_t, const Part& part) {
+  map_in_order<Part>(predictor.batches(), work, [&](std::size_t, const Part& part) {
     take(part.first);
     tally.add(part.second);
   });
@@ -69,11 +72,12 @@ void IntervalRequest::declare(OptionList& list) {
 
 void EffectsRequest::declare(OptionList& list) {
   list.text("group", "NAME", selection.group, "Only this grouping factor");
+  list.text("term", "NAME", selection.term, "Only this term, such as (Intercept) or a slope's covariate");
   list.choice("sort", {"level", "count", "mean", "sd", "lower", "upper", "rhat"}, selection.sort,
               "Order within a grouping factor; numbers go highest first");
   list.flag("reverse", selection.reverse, "The opposite order");
   list.count("top", selection.top, 1, UINT32_MAX,
-             "Only the first N of each grouping factor, by default sorted by mean");
+             "Only the first N of each grouping factor and term, by default sorted by mean");
   IntervalRequest::declare(list);
 }
 
@@ -87,27 +91,31 @@ void write_effects(const Run& run, const EffectsRequest& request, const FileChoi
        file.overwrite);
 }
 
-Frame predict(const Run& run, const TableSource& table, const IntervalRequest& request) {
+void PredictRequest::declare(OptionList& list) {
+  list.flag("population", population, "Leave out the effects of all grouping factors");
+  list.add({"omit", "GROUP", "Leave out one grouping factor's effects; may be repeated",
+            [this](const std::string& text) { add_new(split(text), omitted); }, Option::kRepeated});
+  IntervalRequest::declare(list);
+}
+
+Frame predict(const Run& run, const TableSource& table, const PredictRequest& request) {
   const Posterior posterior = run.posterior(request.method);
-  const Table rows = rows_to_predict(run, table, *posterior.model);
-  const Predictor predictor(posterior, rows, request.level);
+  const Predictor predictor = predictor_for(run, posterior, table, request);
   Frame all = predictor.heading();
   Frame result = predict_in_batches(
-      predictor, rows.batches(), [](Frame part) { return part; },
-      [&](const Frame& part) { all.append(part); });
+      predictor, [](Frame part) { return part; }, [&](const Frame& part) { all.append(part); });
   result.columns = std::move(all.columns);
   return result;
 }
 
-Frame write_predictions(const Run& run, const TableSource& table, const IntervalRequest& request,
+Frame write_predictions(const Run& run, const TableSource& table, const PredictRequest& request,
                         const FileChoice& file, bool raw_labels) {
   const Posterior posterior = run.posterior(request.method);
   TextOutput output(safe_output(file.path, {table.path, run.manifest().table.path}), file.overwrite);
-  const Table rows = rows_to_predict(run, table, *posterior.model);
-  const Predictor predictor(posterior, rows, request.level);
+  const Predictor predictor = predictor_for(run, posterior, table, request);
   output.write(csv_header(predictor.heading(), raw_labels));
   Frame result = predict_in_batches(
-      predictor, rows.batches(), [](const Frame& part) { return csv_rows(part); },
+      predictor, [](const Frame& part) { return csv_rows(part); },
       [&](const std::string& text) { output.write(text); });
   output.finish();
   return result;

@@ -37,9 +37,16 @@ struct EffectsRequest : IntervalRequest {
 Frame effects(const Run& run, const EffectsRequest& request);
 void write_effects(const Run& run, const EffectsRequest& request, const FileChoice& file, bool raw_labels);
 
-Frame predict(const Run& run, const TableSource& table, const IntervalRequest& request);
+struct PredictRequest : IntervalRequest {
+  Names omitted;  // grouping factors
+  bool population = false;
+
+  void declare(OptionList& list);
+};
+
+Frame predict(const Run& run, const TableSource& table, const PredictRequest& request);
 /// Writes CSV a batch at a time, and returns only the totals and the warnings.
-Frame write_predictions(const Run& run, const TableSource& table, const IntervalRequest& request,
+Frame write_predictions(const Run& run, const TableSource& table, const PredictRequest& request,
                         const FileChoice& file, bool raw_labels);
 
 struct ReportRequest {

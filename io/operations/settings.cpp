@@ -16,6 +16,46 @@ std::pair<std::string, std::string> split_assignment(const std::string& text, st
   return {text.substr(0, equals), text.substr(equals + 1)};
 }
 
+/// "NAME=A,B" gives the name and the numbers. If `form` has the name in brackets, it may be left out.
+std::pair<std::string, Vector> parse_prior(const std::string& text, std::string_view option,
+                                           std::string_view form) {
+  const auto [name, values] = form.starts_with('[') && text.find('=') == std::string::npos
+                                  ? std::pair(std::string(), text)
+                                  : split_assignment(text, option, form);
+  const Names parts = split(values);
+  if (std::ssize(parts) != 1 + std::ranges::count(form, ','))
+    refuse("{} takes {}, not {}.", option, form, in_quotes(text));
+  Vector numbers;
+  for (const std::string& part : parts)
+    numbers.push_back(parse_number(fmt::format("each value of {}", option), part));
+  return {name, numbers};
+}
+
+void declare_priors(OptionList& list, PriorOptions& prior) {
+  const auto repeated = [&](const std::string& key, const std::string& form, const std::string& help,
+                            const std::function<void(const std::string&, const Vector&)>& take) {
+    list.add({key, form, help,
+              [=](const std::string& text) { std::apply(take, parse_prior(text, "⟦" + key + "⟧", form)); },
+              Option::kRepeated});
+  };
+  list.section("Priors (those with a NAME may be repeated)");
+  list.choice("prior", {"default", "paper"}, prior.name,
+              "Half-t on each SD, or Zhang and Li's inverse gammas");
+  repeated("coefficient_prior", "[NAME=]MEAN,SD",
+           "A normal for one coefficient, or for all but the intercept",
+           [&prior](const std::string& name, const Vector& values) {
+             prior.coefficients[name] = {values[0], values[1]};
+           });
+  repeated("sd_prior", "[NAME=]SCALE",
+           "The half-t's scale for the SD of g, x|g or Residual, or for all but the last",
+           [&prior](const std::string& name, const Vector& values) { prior.scales[name] = values[0]; });
+  repeated("variance_prior", "NAME=SHAPE,RATE", "An inverse gamma for one such variance",
+           [&prior](const std::string& name, const Vector& values) {
+             prior.components[name] = {values[0], values[1]};
+           });
+  list.number("lkj_prior", prior.lkj_shape, "The shape of the LKJ prior on correlations (default 2)");
+}
+
 MethodOptions without_subset_settings(MethodOptions options) {
   for (const CountOption& option : kCountOptions) {
     if (option.subsets_only) (options.*option.member).reset();
@@ -60,12 +100,14 @@ MethodOptions settings_for(const Method& method, MethodOptions given, const Name
 }  // namespace
 
 void declare_model(OptionList& list, ModelOptions& model) {
-  list.text("f,formula", "TEXT", model.formula, "As in lme4: 'y ~ x + (1|user) + (1|item)'",
+  list.text("f,formula", "TEXT", model.formula, "As in lme4: 'y ~ x + (1 + x|user) + (1|item)'",
             Option::kRequired);
   list.add({"family", "NAME", "gaussian (default), probit or ordinal",
             [&model](const std::string& name) { model.family = find_family(name).traits.name; }});
   list.list("categories", "A,B,...", model.categories,
             "The response's categories, lowest first; quote any that has a comma");
+  list.text("weights", "COLUMN", model.weights,
+            "As in lme4: a row's residual variance is divided by its weight");
   list.add({"min_count", "GROUP=N", "Drop levels with fewer than N rows; may be repeated",
             [&model](const std::string& text) {
               for (const std::string& item : split(text)) {
@@ -84,18 +126,7 @@ void Sampling::declare(OptionList& list) {
   list.section("Sampling");
   declare_method_options(list, settings, false);
   declare_seed(list, seed);
-  list.choice("prior", {"default", "paper"}, prior, "Half-t on each SD, or Zhang and Li's inverse gammas");
-  list.add({"variance_prior", "NAME=SHAPE,RATE",
-            "An inverse gamma for one factor or for Residual; may be repeated",
-            [this](const std::string& text) {
-              const auto [name, values] = split_assignment(text, "⟦variance_prior⟧", "NAME=SHAPE,RATE");
-              const Names parts = split(values);
-              if (parts.size() != 2)
-                refuse("⟦variance_prior⟧ takes NAME=SHAPE,RATE, not {}.", in_quotes(text));
-              variance_priors[name] = {parse_number("the shape", parts[0]),
-                                       parse_number("the rate", parts[1])};
-            },
-            Option::kRepeated});
+  declare_priors(list, prior);
 
   list.section("Subset methods");
   declare_method_options(list, settings, true);
@@ -129,8 +160,9 @@ Plan Sampling::applied_to(Plan plan, Observer& observer) const {
   }
   plan.methods = std::move(planned);
   plan.seed = seed;
-  if (!prior.empty()) plan.model.prior.name = prior;
-  plan.model.prior.components = variance_priors;
+  const std::string name = prior.name.empty() ? plan.model.prior.name : prior.name;
+  plan.model.prior = prior;
+  plan.model.prior.name = name;
   plan.memory_limit = available_memory();
   validate(plan);
   return plan;

@@ -19,8 +19,7 @@ struct Sampling {
   Names methods;
   MethodOptions settings;
   std::uint64_t seed = 1;
-  std::string prior;
-  std::map<std::string, InverseGamma> variance_priors;
+  PriorOptions prior{.name = ""};  // with no name, the plan keeps its own
 
   /// All but `methods`, whose choices depend on the operation.
   void declare(OptionList& list);

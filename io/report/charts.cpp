@@ -137,7 +137,7 @@ Chart effects_chart(const std::vector<FactorEffects>& effects, const std::string
                      [&](std::size_t a, std::size_t b) { return factor.means[a] > factor.means[b]; });
     if (order.size() > 2 * kAtEachEnd) order.erase(order.begin() + kAtEachEnd, order.end() - kAtEachEnd);
     Panel& panel = chart.panels.emplace_back(
-        Panel{.title = fmt::format("{} ({} levels)", factor.name, with_commas(factor.labels.size())),
+        Panel{.title = fmt::format("{} ({} levels)", factor.title(), with_commas(factor.labels.size())),
               .x_label = "effect",
               .y_label = "level",
               .mark = 0});

@@ -67,6 +67,7 @@ std::string to_terminal(const Grid& grid) {
       text.append("  ").append(j == 0 ? without_controls(line[j]) + padding
                                       : padding + without_controls(line[j]));
     }
+    text.erase(text.find_last_not_of(' ') + 1);
     text += '\n';
   }
   return text;

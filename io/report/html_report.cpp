@@ -135,8 +135,10 @@ Report make_report(const Run& run, const std::string& reference) {
   Page page(title_of(run.manifest()));
   page.add("code", plan.model.formula);
   add_verdicts(summary, page);
-  page.add("p", fmt::format("{}. Family: {}; prior: {}; seed: {}.", describe_data(summary), plan.model.family,
-                            describe(plan.model.prior), plan.seed));
+  page.add("p",
+           fmt::format("{}. Family: {}; {}prior: {}; seed: {}.", describe_data(summary), plan.model.family,
+                       plan.model.weights.empty() ? "" : "weights: " + plan.model.weights + "; ",
+                       describe(plan.model.prior), plan.seed));
   if (sweep) {
     page.add("h2", "Barycenters");
     page.figure(box_chart(summary));

@@ -39,6 +39,31 @@ Grid grid_of(std::string title, const MethodSummary& method, const std::vector<F
   return grid;
 }
 
+/// SDs and correlations as lme4 prints them, from medians, which unlike means carry over to the SDs.
+Grid covariance_grid(const Summary& summary, const MethodSummary& method) {
+  const auto value = [&](std::size_t parameter) {
+    return method.parameters[parameter][method.has_draws ? kMedian : kEstimate];
+  };
+  const std::vector<EffectColumn> effects = summary.model->effects();
+  const ParameterBlock& variances = summary.layout[kVariances];
+  Grid grid{method.has_draws ? "Posterior medians of the SDs and correlations" : "SDs and correlations",
+            {"group", "term", "SD"}};
+  for (std::size_t j = 0; j < variances.size(); ++j) {
+    const bool continues = j > 0 && j < effects.size() && effects[j].block == effects[j - 1].block;
+    grid.rows.push_back({j >= effects.size() ? variances.labels[j] : (continues ? "" : effects[j].group),
+                         j < effects.size() ? effects[j].term : "",
+                         format_significant(std::sqrt(value(variances.first + j)), 4)});
+  }
+  std::size_t parameter = summary.layout[kCorrelations].first;
+  for (const auto& [j, k] : correlated_pairs(effects)) {
+    grid.rows[k].push_back(format_fixed(value(parameter++), 2));
+    while (grid.header.size() < grid.rows[k].size())
+      grid.header.emplace_back(grid.header.size() == 3 ? "cor" : "");
+  }
+  for (Names& row : grid.rows) row.resize(grid.header.size());
+  return grid;
+}
+
 std::string title_of(const MethodSummary& method, bool sweep) {
   const RunLength& length = method.length;
   const std::string time = format_significant(method.seconds, 2) + (sweep ? " s a replication" : " s");
@@ -62,7 +87,8 @@ std::string describe_data(const Summary& summary) {
     levels.push_back(fmt::format("{} of {}", with_commas(factor.count), factor.name));
   std::string text = fmt::format("{} observations", with_commas(data.observations));
   if (data.dropped > 0)
-    text += fmt::format(" ({} more dropped for missing values)", with_commas(data.dropped));
+    text += fmt::format(" ({} more dropped for missing values{})", with_commas(data.dropped),
+                        summary.model->options.weights.empty() ? "" : " or zero weights");
   if (data.below_min_count > 0)
     text += fmt::format(" ({} more removed by --min-count)", with_commas(data.below_min_count));
   text += "; levels: " + join(levels);
@@ -78,15 +104,18 @@ std::string describe_data(const Summary& summary) {
 
 std::vector<Grid> estimate_tables(const Summary& summary) {
   const std::vector<Figure> columns =
-      summary.sweep ? std::vector{kTruth, kMean, kSd,   kEstimate, kStandardError, kLower,  kMedian,
-                                  kUpper, kBias, kRmse, kCoverage, kRhat,          kEssBulk}
+      summary.sweep ? std::vector{kTruth, kMean, kSd,   kEstimate, kStandardError, kLower, kMedian,
+                                  kUpper, kBias, kRmse, kCoverage, kPower,         kRhat,  kEssBulk}
                     : std::vector{kMean,  kSd,   kEstimate, kStandardError, kLower,   kMedian,
                                   kUpper, kRhat, kEssBulk,  kEssTail,       kMcseMean};
   const std::string outcome =
       summary.data.success.empty() ? "" : "; success is " + in_quotes(summary.data.success);
   std::vector<Grid> grids;
-  for (const MethodSummary& method : summary.methods)
+  for (const MethodSummary& method : summary.methods) {
     grids.push_back(grid_of(title_of(method, summary.sweep.has_value()) + outcome, method, columns));
+    if (!summary.sweep && summary.model->formula.has_slopes())
+      grids.push_back(covariance_grid(summary, method));
+  }
   return grids;
 }
 

@@ -44,6 +44,12 @@ void add_plan(const Plan& plan, Json& json) {
   json["variance_priors"] = Json::object();
   for (const auto& [name, prior] : plan.model.prior.components)
     json["variance_priors"][name] = {{"shape", prior.shape}, {"rate", prior.rate}};
+  json["sd_priors"] = plan.model.prior.scales;
+  json["coefficient_priors"] = Json::object();
+  for (const auto& [name, prior] : plan.model.prior.coefficients)
+    json["coefficient_priors"][name] = {{"mean", prior.mean}, {"sd", prior.sd}};
+  json["lkj_prior"] = plan.model.prior.lkj_shape;
+  json["weights"] = plan.model.weights;
   json["effect_draws"] = plan.effect_draws ? Json(*plan.effect_draws) : Json();
   for (const MethodPlan& method : plan.methods)
     json["methods"][method.name] = options_to_json(method.options);
@@ -59,6 +65,12 @@ Plan plan_from_json(const Json& json) {
   json.at("prior").get_to(plan.model.prior.name);
   for (const auto& entry : json.at("variance_priors").items())
     plan.model.prior.components[entry.key()] = {entry.value().at("shape"), entry.value().at("rate")};
+  plan.model.prior.scales = json.value("sd_priors", plan.model.prior.scales);
+  const Json coefficients = json.value("coefficient_priors", Json::object());
+  for (const auto& entry : coefficients.items())
+    plan.model.prior.coefficients[entry.key()] = {entry.value().at("mean"), entry.value().at("sd")};
+  plan.model.prior.lkj_shape = json.value("lkj_prior", plan.model.prior.lkj_shape);
+  plan.model.weights = json.value("weights", "");
   if (!json.at("effect_draws").is_null()) plan.effect_draws = json["effect_draws"].get<std::uint32_t>();
   for (const auto& entry : json.at("methods").items())
     plan.methods.push_back({entry.key(), options_from_json(entry.value())});
@@ -81,12 +93,12 @@ TableInput table_from_json(const Json& json) {
 
 Json coding_to_json(const Model& model) {
   Json variables = Json::object();
-  for (std::size_t v = 0; v < model.codings.size(); ++v) {
-    const Coding& coding = model.codings[v];
-    variables[model.formula.variables[v].label()] = {{"categories", coding.categories},
-                                                     {"centre", coding.centre},
-                                                     {"spread", coding.spread},
-                                                     {"logical", coding.logical}};
+  for (const auto& [label, coding] : model.codings) {
+    variables[label] = {{"categories", coding.categories},
+                        {"centre", coding.centre},
+                        {"spread", coding.spread},
+                        {"logical", coding.logical},
+                        {"constants", coding.constants}};
   }
   Json aliases = Json::object();
   for (const Alias& alias : model.aliases)
@@ -97,10 +109,15 @@ Json coding_to_json(const Model& model) {
 Model coding_from_json(const Json& json, const ModelOptions& options) {
   Model model = make_model(options);
   json.at("response_categories").get_to(model.response_categories);
-  for (const Variable& variable : model.formula.variables) {
-    const Json& coding = json.at("variables").at(variable.label());
-    model.codings.push_back({coding.at("categories").get<Names>(), coding.at("centre"), coding.at("spread"),
-                             coding.value("logical", false)});
+  for (const auto& entry : json.at("variables").items()) {
+    const Json& coding = entry.value();
+    model.codings[entry.key()] = {coding.at("categories").get<Names>(), coding.at("centre"),
+                                  coding.at("spread"), coding.value("logical", false),
+                                  coding.value("constants", Vector())};
+  }
+  for (const Variable* variable : model.formula.predictors()) {
+    if (!model.codings.contains(variable->label))
+      refuse("the run has no coding of {}, so it is damaged.", variable->label);
   }
   const Json aliases = json.value("aliases", Json::object());
   for (const auto& entry : aliases.items())

@@ -66,8 +66,9 @@ class FileDraws final : public Draws {
     if (!file_.has("effects")) return nullptr;
     const Group group = file_.group("effects");
     auto effects = std::make_shared<Effects>();
-    for (const std::string& name : group.array("group").read_labels())
-      effects->factors.push_back({.name = name});
+    const Names groups = group.array("group").read_labels();
+    const Names terms =
+        group.has("term") ? group.array("term").read_labels() : Names{std::string(kIntercept)};
     for (const double draw : group.array("draw").read()) {
       require_intact(draw >= 0 && draw < length_.draws, path_);
       effects->kept_draws.push_back(static_cast<std::uint32_t>(draw));
@@ -75,15 +76,20 @@ class FileDraws final : public Draws {
     Names labels = group.array("label").read_labels();
     const auto column = [&](const std::string& name) { return group.array(name).read({0}, {labels.size()}); };
     const Vector owners = column("group_index");
+    const Vector term_indices = group.has("term") ? column("term_index") : Vector(labels.size());
     const Vector counts = column("count");
     const Vector means = column("mean");
     const Vector sds = column("sd");
     const Vector rhats = group.has("rhat") ? column("rhat") : Vector(labels.size(), std::nan(""));
     for (std::size_t i = 0; i < labels.size(); ++i) {
       require_intact(owners[i] >= (i > 0 ? owners[i - 1] : 0) &&
-                         owners[i] < static_cast<double>(effects->factors.size()),
+                         owners[i] < static_cast<double>(groups.size()) && term_indices[i] >= 0 &&
+                         term_indices[i] < static_cast<double>(terms.size()),
                      path_);
-      FactorEffects& factor = effects->factors[static_cast<std::size_t>(owners[i])];
+      if (i == 0 || owners[i] != owners[i - 1] || term_indices[i] != term_indices[i - 1])
+        effects->factors.push_back(
+            {groups[static_cast<std::size_t>(owners[i])], terms[static_cast<std::size_t>(term_indices[i])]});
+      FactorEffects& factor = effects->factors.back();
       factor.labels.push_back(std::move(labels[i]));
       factor.counts.push_back(static_cast<std::uint64_t>(counts[i]));
       factor.means.push_back(means[i]);

@@ -68,16 +68,20 @@ void write_draws(const Group& file, const Posterior& result, Draws::Phase phase)
 
 void write_effects(const Group& file, const Posterior& result, const Effects& effects) {
   Names factors;
+  Names terms;
   std::vector<const char*> labels;
   Vector owners;
+  Vector term_indices;
   Vector counts;
   Vector means;
   Vector sds;
   Vector rhats;
   for (const FactorEffects& factor : effects.factors) {
     for (const std::string& label : factor.labels) labels.push_back(label.c_str());
-    owners.resize(labels.size(), static_cast<double>(factors.size()));
-    factors.push_back(factor.name);
+    add_new({factor.name}, factors);
+    add_new({factor.term}, terms);
+    owners.resize(labels.size(), static_cast<double>(factors.size() - 1));
+    term_indices.resize(labels.size(), static_cast<double>(*find_name(terms, factor.term)));
     counts.insert(counts.end(), factor.counts.begin(), factor.counts.end());
     means.insert(means.end(), factor.means.begin(), factor.means.end());
     sds.insert(sds.end(), factor.sds.begin(), factor.sds.end());
@@ -88,7 +92,9 @@ void write_effects(const Group& file, const Posterior& result, const Effects& ef
   group.add_dimension("draw", Vector(effects.kept_draws.begin(), effects.kept_draws.end()));
   group.add_dimension("level", labels.size());
   group.add_dimension("group", factors);
+  group.add_dimension("term", terms);
   group.create_array("group_index", {"level"}, Type::kInteger).write(owners);
+  group.create_array("term_index", {"level"}, Type::kInteger).write(term_indices);
   group.create_array("label", {"level"}, Type::kText).write(labels);
   group.create_array("count", {"level"}, Type::kInteger).write(counts);
   group.create_array("mean", {"level"}).write(means);

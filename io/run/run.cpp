@@ -4,6 +4,7 @@
 
 #include "engine/base/errors.h"
 #include "engine/base/message.h"
+#include "engine/family/family.h"
 #include "io/run/reservation.h"
 #include "io/run/result_file.h"
 #include "io/run/seal.h"
@@ -44,7 +45,9 @@ void Run::add_method(std::uint32_t number, const std::string& method, Replicatio
     Posterior& result = found.results.emplace_back(read_result(path));
     if (result.method != method)
       refuse("'{}' holds the draws of {}, so it is not this run's.", path.string(), result.method);
-    if (result.data.levels.size() != model_->formula.groups.size())
+    if (result.data.levels.size() != model_->formula.groups.size() ||
+        (manifest_.model && result.layout[kCorrelations] !=
+                                layout_of(*model_, result.layout[kCoefficients].labels)[kCorrelations]))
       refuse("'{}' does not match the run's formula.", path.string());
     result.model = model_;
     if (manifest_.model) result.data.success = model_->family->success(*model_);  // format 1 lacks it

@@ -95,6 +95,20 @@ replications = 10
 [methods.collapsed]
 )",
                                      kLongTail, kRatingCovariates)},
+      {"slopes", R"(# An experiment in which 40 subjects and 30 items differ in the effect of a treatment.
+rows = 40
+columns = 30
+intercept = true
+covariates = [{ kind = "binary", probability = 0.5 }]
+b = [2, 0.3]
+variances = { row = 0.5, col = 0.3, residual = 1 }
+slopes.row = { covariates = ["x1"], variances = [0.2], correlations = [0.4] }
+slopes.col = { covariates = ["x1"], variances = [0.1], correlations = [-0.2] }
+replications = 100
+
+[methods.collapsed]
+[methods.reml]
+)"},
       {"small", R"(# 18,000 ratings, for a first try.
 rows = 300
 columns = 200

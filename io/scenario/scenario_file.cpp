@@ -140,6 +140,19 @@ void read_response(const Section& top, Scenario& scenario) {
   }
 }
 
+void read_slopes(const toml::node& node, Scenario& scenario) {
+  const Section factors(node, "slopes", {kScenarioFactors.begin(), kScenarioFactors.end()});
+  for (std::size_t k = 0; k < 2; ++k) {
+    const toml::node* own = factors.find(kScenarioFactors[k]);
+    if (own == nullptr) continue;
+    const Section section(*own, fmt::format("slopes.{}", kScenarioFactors[k]),
+                          {"covariates", "variances", "correlations"});
+    scenario.slopes[k] = {{}, section.numbers("variances"), section.numbers("correlations")};
+    for (const toml::node* item : section.list("covariates"))
+      scenario.slopes[k].covariates.push_back(item->value_or(std::string()));
+  }
+}
+
 MethodPlan read_method(const Method& method, const toml::node& node) {
   Names keys;
   for (const CountOption& option : kCountOptions) {
@@ -174,12 +187,15 @@ void read_methods(const toml::node& node, Scenario& scenario) {
 Scenario parse_scenario(std::string_view text, const std::string& name) {
   try {
     const toml::table document = toml::parse(text);
-    const Section top(document, "the scenario",
-                      {"rows", "columns", "observed", "bands", "long_tail", "intercept", "covariates", "b",
-                       "variances", "family", "cutpoints", "cuts", "prior", "replications", "methods"});
+    const Section top(
+        document, "the scenario",
+        {"rows", "columns", "observed", "bands", "long_tail", "intercept", "covariates", "b", "variances",
+         "family", "cutpoints", "cuts", "prior", "replications", "methods", "slopes", "formula"});
     Scenario scenario;
     read_pattern(top, scenario);
     read_response(top, scenario);
+    if (const toml::node* slopes = top.find("slopes")) read_slopes(*slopes, scenario);
+    scenario.formula = top.text("formula", "");
     scenario.prior.name = top.text("prior", "default");
     scenario.replications = static_cast<std::uint32_t>(top.count("replications", 100, 1e6));
     if (const toml::node* methods = top.find("methods")) read_methods(*methods, scenario);

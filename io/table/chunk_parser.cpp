@@ -207,7 +207,7 @@ class ChunkParser {
     }
     while (*at == ' ' || (*at == separator && separator_size == 1)) ++at;
     if (*at != '\n' && *at != '\r') return nullptr;
-    if (layout_.number_slots == 0 && could_be_header(row)) return nullptr;
+    if (layout_.number_slots == 0 && (layout_.columns.empty() || could_be_header(row))) return nullptr;
     ++out_.rows;
     ++out_.line_breaks;
     return at + (at[0] == '\r' && at[1] == '\n' ? 2 : 1);
@@ -294,7 +294,7 @@ class ChunkParser {
              "parts of the table one order.";
     if (!readings.is_number()) {
       const std::string as_factor =
-          fmt::format(" If the column holds categories, write factor({}).", Variable{field.name}.label());
+          fmt::format(" If the column holds categories, write factor({}).", spell_name(field.name));
       return "is not a number. Correct it, or add it to ⟦missing⟧." +
              (field.could_be_categories ? as_factor : "");
     }

@@ -1,11 +1,11 @@
-// Simulation-based calibration (Talts et al. 2018): if the truth is drawn from the prior and the sampler is
-// right, the truth's rank among the posterior draws is uniform.
+// Simulation-based calibration of the samplers without slopes.
 #include <algorithm>
 #include <cmath>
 
 #include "engine/methods/exact/cutpoints.h"
 #include "engine/methods/exact/latent_response.h"
 #include "tests/support/dense_model.h"
+#include "tests/support/ranks.h"
 #include "tests/support/support.h"
 
 namespace crosshatch::testing {
@@ -13,8 +13,6 @@ namespace {
 
 constexpr std::uint32_t kObservations = 60;
 constexpr InverseGamma kPrior{3, 1.5};
-constexpr int kDraws = 39;
-constexpr int kBins = 10;
 
 struct Case {
   Vector truth;
@@ -57,33 +55,19 @@ std::optional<Case> draw_case(const Family& family, bool weak, std::uint64_t see
 void expect_calibrated(const Family& family, const std::string& method, std::uint32_t thin,
                        const std::string& scan = "", bool weak = false) {
   constexpr int kCases = 500;
-  // Eight chains of five draws, less one.
+
   Plan plan = plan_of({.formula = "y ~ x + (1|g0) + (1|g1)", .family = std::string(family.traits.name)},
                       method, {.chains = kLanes, .warmup = 4 * thin, .draws = 5, .thin = thin, .scan = scan});
   plan.model.prior.components = {{"g0", kPrior}, {"g1", kPrior}};
   if (&family == &gaussian_family()) plan.model.prior.components["Residual"] = kPrior;
-  std::vector<std::vector<int>> counts;
-  Vector rank_sums;
+  Ranks ranks;
   for (int done = 0; done < kCases; ++plan.seed) {
     std::optional<Case> drawn = draw_case(family, weak, plan.seed);
     if (!drawn) continue;
     ++done;
-    const Posterior fitted = fit_in_memory(std::move(drawn->table), plan);
-    counts.resize(drawn->truth.size(), std::vector<int>(kBins));
-    rank_sums.resize(counts.size());
-    for (std::size_t j = 0; j < counts.size(); ++j) {
-      const Vector draws = fitted.series(j);
-      const auto rank =
-          std::count_if(draws.begin() + 1, draws.end(), [&](double draw) { return draw < drawn->truth[j]; });
-      ++counts[j][rank * kBins / (kDraws + 1)];
-      rank_sums[j] += static_cast<double>(rank);
-    }
+    ranks.add(fit_in_memory(std::move(drawn->table), plan), drawn->truth);
   }
-  for (std::size_t j = 0; j < counts.size(); ++j) {
-    EXPECT_LT(uniformity_score(counts[j]), 3.5) << "parameter " << j;
-    EXPECT_NEAR(rank_sums[j] / kCases, kDraws / 2.0, 3.5 * (kDraws + 1) / std::sqrt(12.0 * kCases))
-        << "parameter " << j;
-  }
+  ranks.expect_uniform();
 }
 
 TEST(Calibration, Collapsed) { expect_calibrated(gaussian_family(), "collapsed", 8, "plain"); }

@@ -90,8 +90,8 @@ TEST(PosteriorMode, IsWhereTheDensePosteriorIsFlat) {
   const Dataset data = dataset_of(model.table(), model.model());
   const Store& store = data.store;
   const double unit = store.conditioning.unit;
-  const PosteriorMode mode =
-      find_posterior_mode(store, make_priors({.name = "paper"}, data.layout[kVariances].labels, 1, unit));
+  const PosteriorMode mode = find_posterior_mode(
+      store, make_priors({.name = "paper"}, data.layout[kVariances].labels, 1, Vector(3, unit)));
   ASSERT_TRUE(mode.converged);
   for (std::size_t k = 0; k < 3; ++k) {
     const auto at = [&](double change) {

@@ -69,6 +69,36 @@ TEST(Design, GroupingTermsFollowLme4) {
   EXPECT_NE(combined_label({"a:b", "c"}), combined_label({"a", "b:c"}));
 }
 
+TEST(Design, RandomTermsNameTheirVariancesAndCorrelations) {
+  const auto names = [](const std::string& terms) {
+    return join(data_of({.formula = "y ~ 0 + " + terms}).layout.names(), " ");
+  };
+  EXPECT_EQ(names("(x|g)"), "sigma2[g] sigma2[x|g] sigma2[Residual] cor[(Intercept),x|g]");
+  EXPECT_EQ(names("(x + b||g)"), "sigma2[g] sigma2[x|g] sigma2[byes|g] sigma2[Residual]");
+  EXPECT_EQ(names("(0 + b|g) + (1|h) + (x - 1|g)"),
+            "sigma2[bno|g] sigma2[byes|g] sigma2[x|g] sigma2[h] sigma2[Residual] cor[bno,byes|g]");
+  EXPECT_EQ(names("(0 + x:z|h/b)"), "sigma2[x:z|h] sigma2[x:z|b:h] sigma2[Residual]");
+}
+
+TEST(Design, CategoriesThatAreCoarserThanAFactorMayGoWithIt) {
+  EXPECT_EQ(data_of({.formula = "y ~ factor(z %/% 4) + (1|z)"}).summary.warnings, Names());
+  EXPECT_TRUE(
+      contains(refusal([] { data_of({.formula = "y ~ relevel(g, 'g2') + (1|g)"}); }), "both a covariate"));
+}
+
+TEST(Design, LikelySlipsAreWarnedOf) {
+  EXPECT_TRUE(contains(join(data_of({.formula = "y ~ z + x**2 + (1|g)"}).summary.warnings), "write I(x^2)"));
+  EXPECT_TRUE(contains(join(data_of({.formula = "y ~ (z|z)"}).summary.warnings), "not an ID"));
+  EXPECT_EQ(data_of({.formula = "y ~ (x + z)^2 + I(x^2) + (1|g)"}).summary.warnings, Names());
+}
+
+TEST(Design, AValueThatLevelsLeavesOutIsMissing) {
+  const Dataset data = data_of({.formula = "y ~ factor(a, levels = c('low', 'none', 'high')) + (1|g)"});
+  EXPECT_EQ(data.layout[kCoefficients].labels.back(), R"(factor(a, levels = c("low", "none", "high"))high)");
+  EXPECT_EQ(data.summary.observations, 40);
+  EXPECT_TRUE(contains(join(data.summary.warnings), "(20 in 'factor(a, levels"));
+}
+
 TEST(Design, AliasedColumnsAreDroppedAndNamed) {
   const Dataset data = data_of({.formula = "y ~ x + one + twice + z + (1|g)"});
   EXPECT_EQ(data.layout[kCoefficients].labels, (Names{"(Intercept)", "x", "z"}));
@@ -103,12 +133,22 @@ TEST(Design, UnfittableModelsAreExplained) {
            {"y ~ (1|id)", "one level for each"},
            {"one ~ (1|g)", "constant"},
 
-           {"y ~ g + (1|g)", "both a fixed effect and a grouping factor"},
+           {"y ~ g + (1|g)", "both a covariate and a grouping factor"},
            {"y ~ id + (1|g)", "or factor(id) to insist"},
            {"y ~ factor(one) + (1|g)", "only one level"},
            {"twice ~ x + (1|g)", "exactly"},
            {"x ~ log(y) + (1|g)", "data row 1 (line 2) has 0"},
            {"y ~ scale(one) + (1|g)", "constant"},
+           {"y ~ I(1/(x - 3)) + (1|g)",
+            "1/(x - 3) needs a divisor other than 0, but data row 3 (line 4) has 0"},
+           {"y ~ exp(sqrt(2 - x)) + (1|g)",
+            "sqrt(2 - x) needs values of at least 0, but data row 3 (line 4) has -1"},
+           {"y ~ poly(x, 7) + (1|g)", "needs more than 7 different values"},
+           {"y ~ ns(x, knots = 9) + (1|g)", "beyond its boundary"},
+           {"y ~ relevel(a, 'top') + (1|g)", "no category 'top'"},
+           {"y ~ (one|g)", "is 1 in every row"},
+           {"y ~ (x|g) + (0 + x|g)", "in two terms"},
+           {"y ~ (factor(x):factor(z)|g)", "the limit is 32"},
            {"y ~ twise + (1|g)", "Did you mean 'twice'"},
            {"y ~ factor(x)*factor(z)*a + (1|g)", "only 60 observations"},
            {"y ~ factor(x):factor(z):factor(`my x`):a + (1|g)", "limit of 1,000"}}) {
@@ -123,17 +163,33 @@ TEST(Design, UnfittableModelsAreExplained) {
 
 TEST(Formula, FaultsAreShownWithTheirPosition) {
   for (const auto& [formula, message] : std::vector<std::pair<std::string, std::string>>{
-           {"y ~ x + (x|g)", "position 10: random slopes"},
-           {"y ~ (1 + x|g)", "position 6: random slopes"},
-           {"y ~ (1||g)", "position 8"},
-           {"y ~ poly(x, 2) + (1|g)", "position 5: poly()"},
-           {"y ~ x^2 + (1|g)", "position 6: '^'"},
+           {"y ~ x + (0|g)", "position 11: nothing is left"},
+           {"y ~ (x|g) + (z|g)", "Start its other terms with '0 +'"},
+           {"y ~ s(x) + (1|g)", "position 5: s() is not supported here. For a smooth curve"},
+           {"y ~ sin(x) + (1|g)", "Compute the column first"},
+           {"y ~ x^0.5 + (1|g)", "position 7: '^' takes a whole number"},
+           {"y ~ 2*x + (1|g)", "position 5: a number cannot be part"},
+           {"y ~ ns(x, df = k) + (1|g)", "position 16: this must be a constant"},
+           {"y ~ ns(x, d = 0) + (1|g)", "df must be a whole number from 1"},
+           {"y ~ poly(x, 2, simple = T) + (1|g)", "takes each of x, degree, raw once"},
+           {"y ~ log(poly(x, 2)) + (1|g)", "several columns"},
+           {"y ~ C(a, contr.poly) + (1|g)", "position 10: the contrasts must be"},
+           {"y ~ relevel(a) + (1|g)", "needs one ref"},
+           {"y ~ I(factor(a) + 1) + (1|g)", "as.numeric()"},
+           {"y ~ I(scale(x) > 0) + (1|g)", "Compute the column first"},
+           {"y ~ I(x + 'a') + (1|g)", "a text can only be compared"},
+           {"y ~ d$x + (1|g)", "position 6: write a column's name alone"},
+           {"y ~ 2x + (1|g)", "backticks"},
+           {"y ~ (1|log(g))", "cannot be transformed"},
+           {"cbind(a, b) ~ (1|g)", "must be one column"},
+           {"~ x + (1|g)", "the response is missing"},
+           {"y ~ (1|g) +", "ends too early"},
            {"y x", "position 3: expected '~'"},
            {"y ~ x + (1|g", "position 13"},
            {"y ~ `x + (1|g)", "never closed"},
            {"y ~ x + 1|g", "needs parentheses"},
            {"y ~ x", "no grouping factor"},
-           {"y ~ (1|g) + (1|g)", "already"},
+           {"y ~ (1|g:h) + (1|h:g)", "already"},
            {"y ~ x:(1|g)", "interaction"},
            {"y ~ y + (1|g)", "response"},
            {"y ~ . + (1|g)", "name them"},
@@ -146,8 +202,9 @@ TEST(Formula, FaultsAreShownWithTheirPosition) {
 }
 
 TEST(Formula, ParenthesesMayBeAsDeepAsTheLimit) {
-  EXPECT_EQ(
-      parse_formula("y ~ " + std::string(32, '(') + "x" + std::string(32, ')') + " + (1|g)").terms.size(), 1);
+  EXPECT_EQ(parse_formula("y ~ " + std::string(32, '(') + "x" + std::string(32, ')') + " + (1|g)")
+                .fixed.terms.size(),
+            1);
 }
 
 // The expected order is that of R's sort in an English locale.

@@ -22,14 +22,19 @@ struct Subject {
   std::string method;
   std::string family;
   std::string scan;
+  bool slopes = false;
   friend std::ostream& operator<<(std::ostream& out, const Subject& subject) { return out << subject.method; }
 };
 
+Scenario scenario_for(const Subject& subject) {
+  Scenario scenario = simple_scenario(700, 500, subject.method == "sgld" ? 1 : 0.3, {0.3, 0.2, 1});
+  if (subject.slopes) scenario.slopes.fill({{"x1"}, {0.1}});
+  return with_family(scenario, find_family(subject.family));
+}
+
 class EachSampler : public ::testing::TestWithParam<Subject> {
  public:
-  Scenario scenario =
-      with_family(simple_scenario(700, 500, GetParam().method == "sgld" ? 1 : 0.3, {0.3, 0.2, 1}),
-                  find_family(GetParam().family));
+  Scenario scenario = scenario_for(GetParam());
   Plan plan{.model = scenario.model(),
             .methods = {{GetParam().method,
                          {.chains = 2,
@@ -80,11 +85,14 @@ INSTANTIATE_TEST_SUITE_P(Scheduler, EachSampler,
                          ::testing::Values(Subject{"collapsed", "gaussian"}, Subject{"collapsed", "ordinal"},
                                            Subject{"collapsed", "gaussian", "direct"},
                                            Subject{"collapsed", "gaussian", "accelerated"},
+                                           Subject{"collapsed", "gaussian", "", true},
+                                           Subject{"collapsed", "gaussian", "accelerated", true},
                                            Subject{"gibbs", "gaussian"}, Subject{"psgld", "gaussian"},
                                            Subject{"psgld-cv", "gaussian"}, Subject{"sgld", "gaussian"}),
                          [](const auto& entry) {
                            return (entry.param.method == "psgld-cv" ? "cv" : entry.param.method) + "_" +
-                                  entry.param.family + entry.param.scan;
+                                  entry.param.family + entry.param.scan +
+                                  (entry.param.slopes ? "_slopes" : "");
                          });
 
 class CountingOutput final : public MemoryOutput {

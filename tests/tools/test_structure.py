@@ -10,7 +10,8 @@ from program import ROOT
 ORDER = """
     kernels
     engine/include/crosshatch engine/base engine/table engine/model engine/family engine/design engine/posterior
-    engine/store engine/linear engine/methods engine/methods/point engine/methods/exact engine/methods/subset
+    engine/store engine/linear engine/methods engine/methods/point engine/methods/exact engine/methods/slopes
+    engine/methods/subset
     engine/schedule engine/study
     io/include/crosshatch io/system io/table io/scenario io/run io/report io/operations io/api
     tools/cli tools/cli/commands

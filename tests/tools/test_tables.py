@@ -242,7 +242,7 @@ class Models(TableTest):
         self.assertEqual(self.fit("t.csv", formula=formula)["data"]["dropped"], 1)
         result = self.predictions("t.csv")
         self.assertEqual([n for n, row in enumerate(rows_of(result.stdout)) if not row["mean"]], [4])
-        self.assertIn("no logarithm", result.stderr)
+        self.assertIn("a function cannot take", result.stderr)
 
     def test_the_success_label_is_named(self):
         self.table(y=lambda _, y: "correct" if y > 3 else "incorrect")

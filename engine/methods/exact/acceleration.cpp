@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "kernels/dense.h"
-
 namespace crosshatch {
 namespace {
 
@@ -17,20 +15,16 @@ std::vector<std::size_t> reversible_order(const Store& store) {
   return order;
 }
 
-void scale_variances(ScanState& state, const ScanState& from, double scale) {
-  for (std::size_t k = 0; k < state.variances.size(); ++k) state.variances[k] = scale * from.variances[k];
-  state.residual_variance = scale * from.residual_variance;
-}
-
 }  // namespace
 
-void accelerated_draw(Scan& scan, std::uint32_t scans, const Stream& stream, LaneRandom& random, Team& team) {
+void accelerated_draw(BlockScan& scan, std::uint32_t scans, const Stream& stream, LaneRandom& random,
+                      Team& team) {
   constexpr double kDamping = 5;  // of every direction with |G| up to `reach`
   const double reach = 1 / std::cosh(std::acosh(kDamping) / scans);
   const Store& store = scan.store();
   const std::vector<std::size_t> order = reversible_order(store);
   ScanState& state = scan.state();
-  const ScanState given{.variances = state.variances, .residual_variance = state.residual_variance};
+
   LevelValues older(store.factors.size());
   LevelValues old = older;
   std::uint32_t stage = stream.stage;
@@ -40,20 +34,18 @@ void accelerated_draw(Scan& scan, std::uint32_t scans, const Stream& stream, Lan
     for (std::size_t k = 0; k < old.size(); ++k) {
       if (k != order.front()) old[k] = state.effects[k];
     }
-    scale_variances(state, given, (2 - weight) / weight);
+    scan.scale_noise((2 - weight) / weight);
     for (const std::size_t factor : order)
       scan.draw_block(factor, stream.with_stage(stage += kStagesInScan), random, team);
     for (std::size_t k = 0; step > 0 && k < old.size(); ++k) {
       if (k == order.front()) continue;
       kernels::extrapolate(weight, state.effects[k], older[k].data());
       std::swap(state.effects[k], older[k]);
-      kernels::assign(nullptr, state.effect_products[k]);
-      kernels::add_column_products(store.factors[k].covariate_sums.data(), state.effects[k],
-                                   state.effect_products[k]);
+      scan.recount(k);
     }
     std::swap(old, older);
   }
-  scale_variances(state, given, 1);
+  scan.scale_noise(1);
 }
 
 }  // namespace crosshatch

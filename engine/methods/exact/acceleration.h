@@ -9,12 +9,13 @@
 // With Chebyshev's, a direction that takes κ plain scans to forget takes about √κ, and each is still O(N).
 #pragma once
 
-#include "engine/methods/exact/scan.h"
+#include "engine/methods/exact/block_scan.h"
 
 namespace crosshatch {
 
 /// Redraws the effects of all factors but the largest, in this many scans. The coefficients and the largest
 /// factor's effects are left invalid, so that factor's block must be drawn next.
-void accelerated_draw(Scan& scan, std::uint32_t scans, const Stream& stream, LaneRandom& random, Team& team);
+void accelerated_draw(BlockScan& scan, std::uint32_t scans, const Stream& stream, LaneRandom& random,
+                      Team& team);
 
 }  // namespace crosshatch

@@ -13,8 +13,6 @@
 namespace crosshatch {
 namespace {
 
-constexpr std::uint32_t kDefaultTargetEss = 1000;
-
 /// An outlier whose levels have hardly any other rows goes to whichever factor is drawn first, and stays. So
 /// that the chains can show such modes, each begins by letting another factor explain all that it can.
 void favour_each_factor(Scan& scan, const Stream& stream, Team& team) {
@@ -89,14 +87,11 @@ RunLength first_length(const Dataset& data, Count chains) {
           .draws = std::max<std::uint32_t>(kFewestForRhat, 2 * kLanes * kFewestForRhat / count)};
 }
 
-}  // namespace
-
-Sampler prepare_collapsed(const Problem& problem) {
+Sampler prepare_intercepts(const Problem& problem) {
   const Store& store = problem.store;
   const auto setting = std::make_shared<const ScanSetting>(
       store, problem.priors,
-      problem.data.latent ? std::optional(LatentResponse::coefficient_precision(problem.data))
-                          : std::nullopt);
+      problem.data.latent ? std::optional(LatentResponse::coefficient_prior(problem.data)) : std::nullopt);
   const StepKind kind = choose_step(setting, problem.options.scan);
   const RunLength length = choose_length(problem.options, first_length(problem.data, problem.options.chains));
   Sampler sampler{.length = length,
@@ -119,6 +114,12 @@ Sampler prepare_collapsed(const Problem& problem) {
                     join_some(names)));
   }
   return sampler;
+}
+
+}  // namespace
+
+Sampler prepare_collapsed(const Problem& problem) {
+  return problem.data.slopes ? prepare_slopes(problem) : prepare_intercepts(problem);
 }
 
 }  // namespace crosshatch

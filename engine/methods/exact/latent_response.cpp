@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/base/errors.h"
 #include "engine/methods/exact/cutpoints.h"
 #include "kernels/dense.h"
 
@@ -23,7 +24,7 @@ Vector cutpoints_of(const LaneVector& bounds, std::size_t lane) {
 
 LatentResponse::LatentResponse(const Dataset& data, const LatentObservations& observations)
     : store_(data.store),
-      has_intercept_(data.model.formula.intercept),
+      has_intercept_(data.model.formula.fixed.intercept),
       observations_(observations),
       values_(store_.rows),
       chunk_size_(round_up(values_.size() / kMostChunks + 1, 8 * kBatch)) {
@@ -40,19 +41,20 @@ LatentResponse::LatentResponse(const Dataset& data, const LatentObservations& ob
   chunks_.resize((values_.size() + chunk_size_ - 1) / chunk_size_);
 }
 
-Matrix LatentResponse::coefficient_precision(const Dataset& data) {
+CoefficientPrior LatentResponse::coefficient_prior(const Dataset& data) {
   const Store& store = data.store;
-  const Conditioning& conditioning = store.conditioning;
-  const bool intercept = data.model.formula.intercept;
-  Matrix precision(store.coefficients, store.coefficients);
-  for (std::size_t j = intercept ? 1 : 0; j < store.coefficients; ++j) {
-    precision.add_outer(std::pow(conditioning.column_spreads[j] / kCoefficientPriorSd, 2),
-                        conditioning.map.row(j), conditioning.map.row(j));
-  }
+
+  const bool intercept = data.model.formula.fixed.intercept;
+  std::vector<std::optional<Normal>> priors = chosen_priors(data);
+  if (intercept && priors.front())
+    refuse("the intercept of a {} model cannot have a ⟦coefficient_prior⟧.", data.model.options.family);
+  for (std::size_t j = intercept ? 1 : 0; j < store.coefficients; ++j)
+    priors[j] = priors[j].value_or(Normal{0, kCoefficientPriorSd / store.conditioning.column_spreads[j]});
+  CoefficientPrior prior = working_prior(store, priors);
   // The other working columns are centred, so the working intercept is the one at the covariates' mean.
   const auto cutpoints = static_cast<double>(data.model.response_categories.size() - 1);
-  if (intercept) precision(0, 0) += cutpoints / (kCutpointPriorSd * kCutpointPriorSd);
-  return precision;
+  if (intercept) prior.precision(0, 0) += cutpoints / (kCutpointPriorSd * kCutpointPriorSd);
+  return prior;
 }
 
 template <class Body>

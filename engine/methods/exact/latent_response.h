@@ -11,7 +11,7 @@
 
 namespace crosshatch {
 
-/// A coefficient is a priori N(0, (this / its covariate's SD)²).
+/// By default a coefficient is a priori N(0, (this / its covariate's SD)²).
 inline constexpr double kCoefficientPriorSd = 2.5;
 
 class LatentResponse {
@@ -19,7 +19,7 @@ class LatentResponse {
   LatentResponse(const Dataset& data, const LatentObservations& observations);
 
   /// That prior, and the cutpoints' prior as it bears on the intercept, on the working scale.
-  static Matrix coefficient_precision(const Dataset& data);
+  static CoefficientPrior coefficient_prior(const Dataset& data);
 
   /// Far from the posterior, the cutpoints' Metropolis test can refuse every proposal. So a chain that is
   /// still `settling`, early in its warm-up, accepts them all.

@@ -86,23 +86,18 @@ std::vector<Lanes> ManyCoefficients::solve(const IntegratedFactor& factor, std::
 std::vector<Lanes> ManyCoefficients::draw(std::optional<IntegratedFactor> factor, std::vector<Lanes> shift,
                                           const Lanes& residual_variance, const Stream& stream) const {
   const Fixed& fixed = factor ? fixed_[factor->index] : fixed_.back();
-  LargeVector<Lanes> levels(factor ? store_.factors[factor->index].levels() : 0);
-  LargeVector<float> normals(round_up((levels.size() + shift.size()) * kLanes, kernels::kRandomBatch));
-  kernels::fill_lane_normals(stream, 0, normals);
-  const auto normal = [&](std::size_t item) {
-    return by_lane([&](std::size_t lane) { return normals[item * kLanes + lane]; });
-  };
-
-  const Lanes spread = square_root(residual_variance);
-  std::vector<Lanes> noise(shift.size());
-  for (std::size_t j = 0; j < noise.size(); ++j) noise[j] = spread * normal(levels.size() + j);
+  const std::size_t count = factor ? store_.factors[factor->index].levels() : 0;
+  LargeVector<Lanes> levels(count + shift.size());
+  kernels::add_lane_normals(stream, 0, square_root(residual_variance), levels);
+  const std::vector<Lanes> noise(levels.begin() + count, levels.end());
+  levels.resize(count);
   kernels::add_row_products(fixed.root.entries().data(), noise, std::span(shift).first(store_.coefficients));
   if (!factor) return times(fixed.inverse, shift);
 
   const Factor& own = store_.factors[factor->index];
   for (const kernels::Tier& tier : own.tiers) {
-    const Lanes scale = spread / square_root(tier.count * (1 + tier.count * factor->ratio));
-    for (std::size_t i = tier.first; i < tier.first + tier.size; ++i) levels[i] = scale * normal(i);
+    const Lanes scale = 1 / square_root(tier.count * (1 + tier.count * factor->ratio));
+    for (std::size_t i = tier.first; i < tier.first + tier.size; ++i) levels[i] = scale * levels[i];
   }
   kernels::add_column_products(own.covariate_sums.data(), levels, shift);
   return solve(*factor, std::move(shift), residual_variance, levels);

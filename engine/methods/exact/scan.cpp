@@ -8,34 +8,19 @@
 #include "kernels/dense.h"
 
 namespace crosshatch {
-namespace {
-
-/// Replaces a packed positive definite matrix by its lower Cholesky factor, with the diagonal inverted.
-void factorise(LaneVector& a, std::size_t order) {
-  for (std::size_t i = 0; i < order; ++i) {
-    for (std::size_t j = 0; j <= i; ++j) {
-      Lanes rest = a[packed_index(i, j)];
-      for (std::size_t k = 0; k < j; ++k) rest -= a[packed_index(i, k)] * a[packed_index(j, k)];
-      a[packed_index(i, j)] = j < i ? rest * a[packed_index(j, j)] : 1 / square_root(rest);
-    }
-  }
-}
-
-}  // namespace
-
 ScanSetting::ScanSetting(const Store& data, std::vector<VariancePrior> variance_priors,
-                         std::optional<Matrix> latent_precision)
+                         std::optional<CoefficientPrior> latent_prior)
     : store(data),
       priors(std::move(variance_priors)),
-      latent(latent_precision.has_value()),
-      coefficient_precision(std::move(latent_precision).value_or(Matrix())),
+      latent(latent_prior.has_value()),
+      coefficient_prior(std::move(latent_prior).value_or(CoefficientPrior())),
       gram(data.gram.padded(data.stride)),
       column_sums(data.coefficients) {
   for (std::size_t level = 0; level < store.factors.back().levels(); ++level) {
     const std::span<const double> sums = store.covariate_sum(store.factors.size() - 1, level);
     for (std::size_t j = 0; j < sums.size(); ++j) column_sums[j] += sums[j];
   }
-  if (store.has_many_coefficients()) many.emplace(store, coefficient_precision);
+  if (store.has_many_coefficients()) many.emplace(store, coefficient_prior.precision);
   double explained = 0;  // of a constant's squares, by the columns, which are orthogonal
   for (std::size_t j = 0; j < store.coefficients; ++j)
     explained += column_sums[j] * column_sums[j] / store.gram(j, j);
@@ -43,21 +28,18 @@ ScanSetting::ScanSetting(const Store& data, std::vector<VariancePrior> variance_
 }
 
 Scan::Scan(std::shared_ptr<const ScanSetting> setting)
-    : setting_(std::move(setting)),
-      store_(setting_->store),
-      change_(store_.stride),
+    : BlockScan(setting->store, setting->gram, setting->coefficient_prior,
+                setting->store.zero_level_values()),
+      setting_(std::move(setting)),
       precision_(setting_->many ? 0 : packed_size(store_.coefficients)),
       residuals_(store_.zero_level_values()) {
   const Store& store = store_;
   const std::size_t factors = store.factors.size();
-  state_.coefficients.resize(store.stride);
+
   state_.variances.assign(factors, 1);
-  state_.effects = store.zero_level_values();
+
   state_.effect_squares.resize(factors);
-  state_.effect_products.assign(factors, LaneVector(store.stride));
-  state_.residual_squares = store.response_squares;
-  state_.response_products.assign(store.response_products.begin(), store.response_products.end());
-  state_.response_products.resize(store.stride);
+
   if (setting_->latent) state_.latent_sums = store.zero_level_values();
   for (const Factor& factor : store.factors) {
     tier_squares_.emplace_back(factor.tiers.size());
@@ -90,9 +72,7 @@ void Scan::disperse(const Stream& stream, Team& team) {
     });
   };
   if (!setting_->latent) state_.residual_variance = variance();
-  for (std::size_t j = 0; j < store_.coefficients; ++j)
-    change_[j] = random.normal() * (0.5 / std::sqrt(store_.coefficients));
-  move_coefficients(residual_products());
+  disperse_coefficients(random);
   for (std::size_t factor = 0; factor < store_.factors.size(); ++factor) {
     state_.variances[factor] = variance();
     put_back(release(factor, team), stream, team, true);
@@ -120,12 +100,15 @@ void Scan::draw_block(std::size_t factor, const Stream& stream, LaneRandom& rand
   put_back(released, stream, team);
 }
 
+void Scan::set_ratios(const Ratios& ratios, double residual_variance) {
+  state_.residual_variance = residual_variance;
+  for (std::size_t k = 0; k < ratios.size(); ++k) state_.variances[k] = residual_variance * ratios[k].front();
+}
+
 // The factors go into the fit one after another, so each meets only those before it.
 void Scan::restart_without(std::size_t factor, Team& team) {
   kernels::assign(nullptr, state_.effects[factor]);
-  state_.residual_squares = store_.response_squares +
-                            kernels::dot(state_.coefficients, times_gram(state_.coefficients)) -
-                            2 * kernels::dot(state_.coefficients, state_.response_products);
+  state_.residual_squares = fixed_squares();
   for (std::size_t k = 0; k < store_.factors.size(); ++k) {
     const Factor& own = store_.factors[k];
     state_.effect_squares[k] = 0;
@@ -146,15 +129,8 @@ void Scan::restart_without(std::size_t factor, Team& team) {
           residuals_[k].data(), &tier_squares_[k][block.first_tier]);
     }
     state_.effect_squares[k] = kernels::dot(state_.effects[k], state_.effects[k]);
-    kernels::add_column_products(own.covariate_sums.data(), state_.effects[k], state_.effect_products[k]);
+    recount(k);
   }
-}
-
-LaneVector Scan::times_gram(const LaneVector& x) const {
-  LaneVector product(x.size());
-  kernels::add_row_products(setting_->gram.entries().data(), x,
-                            std::span(product).first(store_.coefficients));
-  return product;
 }
 
 void Scan::draw_effects(std::size_t factor, const Stream& stream, Team& team) {
@@ -187,57 +163,21 @@ void Scan::draw_variance_marginally(const Released& released, LaneRandom& random
       random);
 }
 
-/// W'(y − Wb − the effects of all factors but one)
-LaneVector Scan::residual_products(std::size_t left_out) const {
-  LaneVector products = times_gram(state_.coefficients);
-  for (std::size_t i = 0; i < store_.coefficients; ++i) {
-    products[i] = state_.response_products[i] - products[i];
-    for (std::size_t factor = 0; factor < store_.factors.size(); ++factor) {
-      if (factor != left_out) products[i] -= state_.effect_products[factor][i];
-    }
-  }
-  return products;
-}
-
-/// Adds `change_` to the coefficients. `products` are the residual products before the change.
-void Scan::move_coefficients(const LaneVector& products) {
-  state_.residual_squares += kernels::dot(change_, times_gram(change_)) - 2 * kernels::dot(change_, products);
-  for (std::size_t i = 0; i < store_.coefficients; ++i) state_.coefficients[i] += change_[i];
-}
-
-/// Draws `change_` from N(M⁻¹ shift, σe² M⁻¹). `precision_` holds M − W'W, without the prior.
+/// As `draw_change`, with `precision_` unless there are many coefficients.
 void Scan::draw_coefficient_change(LaneVector shift, std::size_t factor, const Stream& stream,
                                    LaneRandom& random) {
-  const std::size_t p = store_.coefficients;
-  const Matrix& prior = setting_->coefficient_precision;  // only where σe² is 1
-  for (std::size_t i = 0; i < prior.rows(); ++i) {
-    for (std::size_t j = 0; j < p; ++j) shift[i] -= prior(i, j) * state_.coefficients[j];
-  }
+  add_prior(shift);
   if (const auto& many = setting_->many) {
     const auto integrated = factor == kNone
                                 ? std::nullopt
                                 : std::optional<ManyCoefficients::IntegratedFactor>({factor, ratio(factor)});
     const auto stage =
         static_cast<std::uint32_t>(kStagesInScan / 2 + std::min(factor, store_.factors.size()));
-    change_ = many->draw(integrated, std::move(shift), state_.residual_variance,
+    change_ = many->draw(integrated, std::move(shift), noise_ * state_.residual_variance,
                          stream.with_stage(stream.stage + stage));
     return;
   }
-  for (std::size_t i = 0; i < p; ++i) {
-    for (std::size_t j = 0; j <= i; ++j)
-      precision_[packed_index(i, j)] += store_.gram(i, j) + (prior.rows() > 0 ? prior(i, j) : 0);
-  }
-  factorise(precision_, p);
-  for (std::size_t i = 0; i < p; ++i) {
-    for (std::size_t j = 0; j < i; ++j) shift[i] -= precision_[packed_index(i, j)] * shift[j];
-    shift[i] = shift[i] * precision_[packed_index(i, i)];
-  }
-  const Lanes spread = square_root(state_.residual_variance);
-  for (std::size_t i = p; i-- > 0;) {
-    Lanes rest = shift[i] + spread * random.normal();
-    for (std::size_t j = i + 1; j < p; ++j) rest -= precision_[packed_index(j, i)] * change_[j];
-    change_[i] = rest * precision_[packed_index(i, i)];
-  }
+  draw_change(precision_, std::move(shift), random);
 }
 
 void Scan::draw_coefficients(const Stream& stream, LaneRandom& random) {
@@ -271,7 +211,7 @@ void Scan::draw_coefficients_marginally(Released& released, const Stream& stream
 
 void Scan::put_back(Released released, const Stream& stream, Team& team, bool from_prior) {
   const std::size_t factor = released.factor;
-  const kernels::EffectDraw draw{ratio(factor), state_.residual_variance, from_prior,
+  const kernels::EffectDraw draw{ratio(factor), noise_ * state_.residual_variance, from_prior,
                                  released.coefficients_moved ? change_.data() : nullptr,
                                  stream.with_stage(stream.stage + static_cast<std::uint32_t>(factor))};
   for_blocks(factor, team, [&](const Block& block, BlockSums& sums) {
@@ -289,28 +229,14 @@ void Scan::put_back(Released released, const Stream& stream, Team& team, bool fr
 }
 
 void Scan::draw_variances(LaneRandom& random) {
-  check_finite();
+  check_residual();
   for (std::size_t lane = 0; lane < kLanes; ++lane) {
     for (std::size_t factor = 0; factor < store_.factors.size(); ++factor) {
       double& variance = state_.variances[factor][lane];
       variance = priors()[factor].update(variance, static_cast<double>(store_.factors[factor].levels()),
                                          state_.effect_squares[factor][lane], random[lane]);
     }
-    if (setting_->latent) continue;
-    double& variance = state_.residual_variance[lane];
-    variance =
-        priors().back().update(variance, store_.observations(), state_.residual_squares[lane], random[lane]);
-  }
-}
-
-void Scan::check_finite() const {
-  // The residual sum of squares is a difference of sums, so below this it is rounding error.
-  const double resolution = setting_->latent ? -HUGE_VAL : 1e-12 * store_.response_squares;
-  for (const double squares : state_.residual_squares.value) {
-    if (squares > resolution && std::isfinite(squares)) continue;
-    throw MethodError(
-        "a chain broke down, because the effects fit the response almost exactly: the residual variance is "
-        "below about 1e-12 of the total");
+    if (!setting_->latent) draw_residual_variance(lane, priors().back(), random[lane]);
   }
 }
 

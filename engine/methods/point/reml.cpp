@@ -16,8 +16,6 @@ constexpr int kMostSteps = 200;
 /// all.
 constexpr double kZero = 1e-7;
 constexpr double kUnbounded = 1e17;
-/// The residual sum of squares is a difference of sums, with about this error relative to the total.
-constexpr double kRounding = 1e-15;
 
 class Maximiser {
  public:
@@ -31,9 +29,7 @@ class Maximiser {
   bool run() {
     for (int iteration = 0; iteration < kMostSteps; ++iteration) {
       terms_ = likelihood_.at(ratios_);
-      const double rounding = kRounding * store_.response_squares / terms_.residual_squares;
-      if (!(rounding > 0 && rounding < 1e-2))
-        throw MethodError("the effects fit the response exactly, so the likelihood has no maximum");
+      const double rounding = terms_.rounding(store_);
       const auto [step, gain] = newton_step();
       // The gain is the squared length of the step, in standard errors.
       if (gain < 1 && likelihood_.refine(terms_)) continue;
@@ -53,13 +49,8 @@ class Maximiser {
 
  private:
   [[nodiscard]] std::pair<Vector, double> newton_step() const {
-    const double variance = residual_variance();
-    Vector score;
-    for (std::size_t k = 0; k < ratios_.size(); ++k)
-      score.push_back((terms_.effect_squares[k] / variance - terms_.traces[k]) / 2);
-    Matrix information = (0.5 / variance) * terms_.information;
-    information.add_outer(-0.5 / (variance * terms_.residual_squares), terms_.effect_squares,
-                          terms_.effect_squares);
+    Vector score = terms_.score(residual_variance());
+    Matrix information = terms_.profiled_information(residual_variance());
     for (std::size_t k = 0; k < ratios_.size(); ++k) {
       // A little is added, for factors that the data cannot tell apart or say nothing about.
       information(k, k) =
@@ -97,6 +88,7 @@ class Maximiser {
 }  // namespace
 
 Estimate estimate_by_reml(const Dataset& data) {
+  if (data.model.has_slopes_or_weights()) return estimate_slopes_by_reml(data);
   const Store& store = data.store;
   RestrictedLikelihood likelihood(store);
   Maximiser maximiser(store, likelihood);
@@ -111,9 +103,7 @@ Estimate estimate_by_reml(const Dataset& data) {
           fmt::format("reml: sigma2[{}] is estimated at zero, on the boundary.", data.factor_name(k)));
   }
   variances.push_back(residual_variance);
-  if (!converged)
-    warnings.emplace_back(
-        "reml has not converged, so do not rely on these estimates. Use fit with collapsed.");
+  if (!converged) warnings.emplace_back(kRemlNotConverged);
   Estimate estimate =
       make_estimate(store, maximiser.terms().coefficients,
                     residual_variance * likelihood.coefficient_covariance(maximiser.ratios()), variances);

@@ -114,7 +114,8 @@ class PredictCommand final : public Command {
       shares.push_back(fmt::format("{} ({:.1f}%) for {}", whole(number), 100 * number / std::max(1.0, rows),
                                    key.substr(4)));
     }
-    console.note(fmt::format("Rows with a new level, of {}: {}", whole(rows), join(shares)));
+    if (!shares.empty())
+      console.note(fmt::format("Rows with a new level, of {}: {}", whole(rows), join(shares)));
     if (!totals.contains("rmse")) return;
     console.note(fmt::format(
         "RMSE {:.6g}, coverage {:.4f} of the {:g}% intervals, over {} rows with a response",
@@ -123,7 +124,7 @@ class PredictCommand final : public Command {
 
   std::string folder_;
   io::TableSource table_;
-  io::IntervalRequest request_;
+  io::PredictRequest request_;
   io::FileChoice file_;
   bool raw_labels_ = false;
 };
