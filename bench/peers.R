@@ -27,8 +27,12 @@ describe <- function(run, coefficients, variances) {
 fit_lmer <- function() {
   run <- timed(lme4::lmer(model, ratings))
   variances <- as.data.frame(lme4::VarCorr(run$value))
+  variances <- variances[is.na(variances$var2), ]
+  slope <- !variances$var1 %in% c(NA, "(Intercept)")
+  labels <- variances$grp
+  labels[slope] <- paste0(variances$var1, "|", labels)[slope]
   result <- describe(
-    run, coef(summary(run$value)), setNames(variances$vcov, variances$grp)
+    run, coef(summary(run$value)), setNames(variances$vcov, labels)
   )
   effects <- lme4::ranef(run$value, condVar = FALSE)
   result$effects <- lapply(effects, function(e) {

@@ -6,6 +6,7 @@ docs/tutorial.md says how to get InstEval. Without it, only the simulated compar
 """
 
 import csv
+import itertools
 import json
 import math
 import random
@@ -46,8 +47,9 @@ class Comparison:
         self.rows: list[list[str]] = []
         self.agreed = True
 
-    def peer(self, name: str, data: Path | None, formula: str, *more: Path) -> Any:
-        output = run("Rscript", ROOT / "bench/peers.R", name, data, formula, *more).output
+    def peer(self, name: str, data: Path | None, formula: str, *more: Path, one_thread: bool = False) -> Any:
+        launcher = ["env", "OPENBLAS_NUM_THREADS=1"] if one_thread else []
+        output = run(*launcher, "Rscript", ROOT / "bench/peers.R", name, data, formula, *more).output
         return json.loads(output.strip().splitlines()[-1])
 
     def fit(self, repeats: int, data: Path | None, formula: str, *options: object) -> Outcome:
@@ -59,12 +61,13 @@ class Comparison:
         self.rows.append([work, ours, theirs, ratio, agreement + ("" if agrees else " DISAGREE")])
         print(" | ".join(self.rows[-1]), file=sys.stderr)
 
-    def record_times(self, work: str, ours: Outcome, peer: Any, most_errors: float = 0.3) -> None:
+    def record_times(self, work: str, ours: Outcome, peer: Any, most_errors: float = 0.3,
+                     compared: str = "sigma2") -> None:
         method = next(iter(ours.summary["methods"]))
         values = {name: p.get("mean", p.get("estimate")) for name, p in ours.parameters(method).items()}
         errors = max(abs(values[name] - peer["estimate"][name]) / se for name, se in peer["se"].items())
         variances = max(abs(value / peer["estimate"][name] - 1) for name, value in values.items()
-                        if name.startswith("sigma2"))
+                        if name.startswith(compared))
         sampled = "" if method == "reml" else f", ESS {ours.least_ess(method):,.0f}"
         mine, theirs = ours.seconds, peer["seconds"]
         if "ess" in peer:
@@ -75,12 +78,14 @@ class Comparison:
         self.record(work, *figures, f"{errors:.3f} SE, variances {variances:.2%}",
                     errors <= most_errors and variances <= 0.06)
 
-    def against_lmer(self, title: str, data: Path, formula: str) -> None:
+    def against_lmer(self, title: str, data: Path, formula: str, small: bool = False) -> None:
+        """On a small design a second thread slows lmer down, and its singular variances are no test of ours."""
+        compared = "sigma2[Residual]" if small else "sigma2"
         sampled = self.fit(5, data, formula)
         estimated = median_run(5, self.program, "estimate", data, "-f", formula, "-m", "reml", "--json")
-        peer = self.peer("lmer", data, formula)
-        self.record_times(f"{title}: `fit`, `lmer`", sampled, peer)
-        self.record_times(f"{title}: `reml`, `lmer`", estimated, peer, 0.1)
+        peer = self.peer("lmer", data, formula, one_thread=small)
+        self.record_times(f"{title}: `fit`, `lmer`", sampled, peer, 0.3, compared)
+        self.record_times(f"{title}: `reml`, `lmer`", estimated, peer, 0.1, compared)
 
     def insteval(self) -> None:
         ours = self.fit(21, self.insteval_path, INSTEVAL_FORMULA)
@@ -131,6 +136,24 @@ class Comparison:
                     file.write(f"{x + users[a] + items[b] + draw.gauss(0, 0.25)},{x},{a},{b}\n")
             self.against_lmer(design.__name__.replace("_", " ").capitalize(), data, formula)
 
+    def slopes(self) -> None:
+        formula = INSTEVAL_FORMULA.replace("(1|", "(1 + service|")
+        self.against_lmer("InstEval with `service` slopes", Path(str(self.insteval_path)), formula)
+
+    def maximal(self) -> None:
+        """56 subjects by 32 items in a Latin square of 2 x 2 x 2 conditions, with eight columns for each."""
+        data, draw, sds = self.folder / "maximal.csv", random.Random(1), (0.7, 0.4, 0.3, 0.2, 0.2, 0.1, 0, 0)
+        subjects, items = ([[draw.gauss(0, sd) for sd in sds] for _ in range(count)] for count in (56, 32))
+        with data.open("w") as file:
+            file.write("y,p,q,r,subject,item\n")
+            for subject, item in itertools.product(range(56), range(32)):
+                p, q, r = (((subject + item) >> bit & 1) - 0.5 for bit in range(3))
+                columns = (1, p, q, r, p * q, p * r, q * r, p * q * r)
+                y = sum(z * (0.2 + u + v) for z, u, v in zip(columns, subjects[subject], items[item]))
+                file.write(f"{y + draw.gauss(0, 1)},{p},{q},{r},{subject},{item}\n")
+        formula = "y ~ p*q*r + (p*q*r|subject) + (p*q*r|item)"
+        self.against_lmer("A maximal design", data, formula, small=True)
+
     def probit(self) -> None:
         data = self.folder / "liked.csv"
         header, *lines = Path(str(self.insteval_path)).read_text().splitlines()
@@ -147,8 +170,8 @@ class Comparison:
 
 
 def main() -> int:
-    simulated = ["movielens", "weak"]
-    usual = ["insteval", "predict", "jags", *simulated]
+    simulated = ["movielens", "weak", "maximal"]
+    usual = ["insteval", "predict", "jags", "slopes", *simulated]
     parser = make_parser(__doc__)
     parser.add_argument("--insteval", type=Path, help="InstEval as CSV")
     parser.add_argument("--probit", action="store_true", help="also glmmTMB, for a minute or two")

@@ -84,6 +84,18 @@ class Scaling:
                 previous = outcome
         print(table(GROWTH_HEADER, rows))
 
+    def slopes(self) -> None:
+        scenario, rows, previous = self.folder / "slopes.toml", [], None
+        slopes = "".join(f'slopes.{factor} = {{ covariates = ["x5"], variances = [0.05], correlations = [0.3] }}\n'
+                         for factor in ("row", "col"))
+        scenario.write_text(slopes + run(self.program, "scenario", "movielens-like").output)
+        for exponent in (6, 7):
+            self.simulate(scenario, "--scale", 10 ** (exponent - 6))
+            outcome = self.fit("collapsed", "-f", RATINGS_FORMULA.replace("(1|", "(x5|"))
+            rows.append(growth_row(f"10^{exponent}, ESS {outcome.least_ess('collapsed'):,.0f}", outcome, previous))
+            previous = outcome
+        print(table(GROWTH_HEADER, rows))
+
     def levels(self) -> None:
         rows = []
         for levels in (10_000, 100_000):
@@ -109,17 +121,16 @@ def growth_row(label: str, outcome: Outcome, previous: Outcome | None) -> list[s
 def main() -> None:
     parser = make_parser(__doc__)
     parser.add_argument("--largest", type=int, default=8, help="up to 10 to this power ratings (default 8)")
-    parser.add_argument("--only", nargs="+", choices=["methods", "families", "levels"],
-                        default=["methods", "families", "levels"], help="just these tables")
+    tables = ["methods", "families", "slopes", "levels"]
+    parser.add_argument("--only", nargs="+", choices=tables, default=tables, help="just these tables")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         scaling = Scaling(find_program(arguments.program), Path(folder))
-        if "methods" in arguments.only:
-            scaling.methods(list(range(5, arguments.largest + 1)))
-        if "families" in arguments.only:
-            scaling.families()
-        if "levels" in arguments.only:
-            scaling.levels()
+        for name in arguments.only:
+            if name == "methods":
+                scaling.methods(list(range(5, arguments.largest + 1)))
+            else:
+                getattr(scaling, name)()
 
 
 if __name__ == "__main__":
