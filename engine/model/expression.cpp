@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 namespace crosshatch {
 namespace {
@@ -57,6 +58,7 @@ class Parser {
       if (found == kOperators.end() || found->rank < least) break;
       Expression joined = start(Expression::kCall, found->rank == kPower ? "^" : found->symbol);
       at_ += found->symbol.size();
+      among_terms_ = among_terms_ || found->rank == kTilde;
       add(std::move(left), joined);
       add(binding(found->rank == kPower ? kPower : found->rank + 1), joined);
       left = std::move(joined);
@@ -70,8 +72,9 @@ class Parser {
     if (first == '-' || first == '+' || first == '!') {
       Expression result = start(Expression::kCall, {&first, 1});
       ++at_;
-      // A sign takes in a whole term, so that -a:b removes a:b. The values are R's, except in -1:3.
-      add(binding(std::max<int>(least, first == '!' ? kNot : (at_number() ? kPower : kProduct))), result);
+      // Among terms a sign takes in a whole one, so that -a:b removes a:b.
+      const Rank reach = among_terms_ && !at_number() ? kProduct : kPower;
+      add(binding(std::max<int>(least, first == '!' ? kNot : reach)), result);
       return result;
     }
     if (first == '(') {
@@ -134,10 +137,12 @@ class Parser {
       result.number = result.name == "TRUE" ? 1 : 0;
     } else if (accept('(')) {
       result.kind = Expression::kCall;
+      const bool was_among_terms = std::exchange(among_terms_, false);
       while (!accept(')')) {
         if (!result.arguments.empty() && !accept(',')) fail_after("expected ',' or ')'");
         add(argument(), result);
       }
+      among_terms_ = was_among_terms;
     }
     return result;
   }
@@ -191,6 +196,7 @@ class Parser {
   std::size_t at_ = 0;
   std::size_t depth_ = 0;
   std::size_t parentheses_ = 0;
+  bool among_terms_ = false;  // after the tilde, and outside any call
 };
 
 }  // namespace

@@ -223,9 +223,12 @@ std::optional<Membership> membership_of(const Expression& expression) {
   const bool reversed = expression.arguments[0].kind == Expression::kText;
   const Expression& list = expression.arguments[reversed ? 0 : 1];
   if (list.kind != Expression::kText && !expression.calls("%in%")) return std::nullopt;
-  const std::vector<Expression> items = constants_of(&list);
-  return Membership{&expression.arguments[reversed ? 1 : 0], labels_of(items),
-                    std::ranges::count(items, Expression::kText, &Expression::kind) > 0,
+  std::vector<Expression> items = constants_of(&list);
+  const bool of_text = std::ranges::count(items, Expression::kText, &Expression::kind) > 0;
+  for (Expression& item : items) {
+    if (!of_text) item.name = spell_number(item.number);  // TRUE is 1
+  }
+  return Membership{&expression.arguments[reversed ? 1 : 0], labels_of(items), of_text,
                     expression.calls("!=")};
 }
 

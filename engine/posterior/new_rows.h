@@ -12,7 +12,6 @@ class NewRows {
 
   /// Refuses a category that the fit did not have, and a value that a function cannot take, except in rows
   /// that the fit would have dropped. If it dropped rare levels, those include rows with a new level.
-
   NewRows(Model model, const std::vector<FactorEffects>& effects, Table table);
   NewRows(const NewRows&) = delete;
   NewRows& operator=(const NewRows&) = delete;

@@ -53,6 +53,7 @@ class Formulas(ProgramTest):
         write("new.csv", **table(generator, 0.5, 4.8))
         formulas = [form.replace("{}", name) for name, forms in (("x", NUMBERS), ("a", CATEGORIES), ("k", CODES))
                     for form in forms] + [random_formula(draw) for _ in range(200)]
+        formulas += ["I(-x %% 1.5)", "I(-x %/% 2 * z)", "I(-k %in% -2:-1)", "I((x > 2) %in% TRUE)"]
         Path("formulas.txt").write_text("".join(f"~ {formula}\n" for formula in formulas))
         self.shell("Rscript", Path(__file__).with_name("model_matrices.R"))
         for number, formula in enumerate(formulas, 1):
@@ -76,10 +77,11 @@ class Formulas(ProgramTest):
     def test_a_response_may_be_computed(self):
         data = table(numpy.random.default_rng(2), 1, 4)
         y = data["z"]
-        write("t.csv", logged=numpy.log(y + 1), speed=-1000 / y, high=y > 3, ratio=y / data["x"], **data)
+        write("t.csv", logged=numpy.log(y + 1), speed=-1000 / y, high=y > 3, ratio=y / data["x"], rest=-y % 2,
+              **data)
         for written, computed, family in (("log(z + 1)", "logged", "gaussian"), ("-1000/z", "speed", "gaussian"),
                                           ("z > 3", "high", "gaussian"), ("z > 3", "high", "probit"),
-                                          ("I(z/x)", "ratio", "gaussian")):
+                                          ("I(z/x)", "ratio", "gaussian"), ("-z %% 2", "rest", "gaussian")):
             results = []
             for response in (written, computed):
                 fitted = self.json("fit", "t.csv", "-f", f"{response} ~ x + (1|g)", "--family", family, "--draws", 5,

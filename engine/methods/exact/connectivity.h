@@ -1,5 +1,4 @@
 // Chooses the kind of step by measuring the design. Row counts do not predict it.
-
 #pragma once
 
 #include "engine/methods/exact/collapsed_step.h"

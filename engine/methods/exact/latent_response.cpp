@@ -43,7 +43,6 @@ LatentResponse::LatentResponse(const Dataset& data, const LatentObservations& ob
 
 CoefficientPrior LatentResponse::coefficient_prior(const Dataset& data) {
   const Store& store = data.store;
-
   const bool intercept = data.model.formula.fixed.intercept;
   std::vector<std::optional<Normal>> priors = chosen_priors(data);
   if (intercept && priors.front())

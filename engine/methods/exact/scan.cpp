@@ -35,11 +35,8 @@ Scan::Scan(std::shared_ptr<const ScanSetting> setting)
       residuals_(store_.zero_level_values()) {
   const Store& store = store_;
   const std::size_t factors = store.factors.size();
-
   state_.variances.assign(factors, 1);
-
   state_.effect_squares.resize(factors);
-
   if (setting_->latent) state_.latent_sums = store.zero_level_values();
   for (const Factor& factor : store.factors) {
     tier_squares_.emplace_back(factor.tiers.size());
