@@ -15,7 +15,8 @@ const Fit* data_named(const std::string& data, benchmark::State& state, const Fa
   static std::map<std::pair<std::string, const Family*>, Fit> fits;
   if (const auto found = fits.find({data, &family}); found != fits.end()) return &found->second;
   ModelOptions model{.formula = "y ~ studage + lectage + service + (1|s) + (1|d)",
-                     .family = std::string(family.traits.name)};
+                     .family = std::string(family.traits.name),
+                     .link = unusual_link(family)};
   Table table;
   if (data != "insteval") {
     const Scenario scenario = with_family(scenario_named(data), family);
@@ -28,8 +29,7 @@ const Fit* data_named(const std::string& data, benchmark::State& state, const Fa
     return nullptr;
   }
   // A subset method in the plan is what makes the cells be indexed.
-  const Plan plan{.model = model,
-                  .methods = {{.name = family.traits.has_categories ? "collapsed" : "psgld"}}};
+  const Plan plan{.model = model, .methods = {{.name = family.traits.has_residual ? "psgld" : "collapsed"}}};
   return &fits.try_emplace({data, &family}, std::move(table), plan).first->second;
 }
 

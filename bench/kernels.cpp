@@ -1,6 +1,6 @@
 // The pattern pass with its limit, and the random draws.
 #include "bench/fixtures.h"
-#include "kernels/truncated_normal.h"
+#include "kernels/densities.h"
 
 namespace crosshatch::bench {
 namespace {
@@ -66,24 +66,35 @@ void normal_draws(benchmark::State& state) {
 }
 BENCHMARK(normal_draws)->Apply(on_each_instruction_set);
 
-void truncated_normal_draws(benchmark::State& state) {
+/// In floats, with 32 rows for each level.
+void density(benchmark::State& state, kernels::Density kind) {
+  constexpr std::size_t kLevels = 16;
+  constexpr std::size_t kRows = 32 * kLevels;
   const ChosenInstructionSet chosen(state);
-  const std::vector<Lanes> bounds{-kernels::kOpenBound, -1.3, -0.6, 0.1, 0.8, kernels::kOpenBound};
   LaneRandom random(Stream{});
-  std::vector<std::uint8_t> categories(256);
-  std::vector<Lanes> predictors;
-  for (std::uint8_t& category : categories) {
-    category = static_cast<std::uint8_t>(random[0].below(5));
-    predictors.push_back(random.normal());
+  std::vector<float> responses;
+  std::vector<Lanes> values{0.5, 1, 2};  // the constants, and then the predictors
+  std::vector<std::uint64_t> starts{0};
+  for (std::size_t row = 1; row <= kRows; ++row) {
+    responses.push_back(static_cast<float>(random[0].below(2)));
+    values.push_back(random.normal());
+    if (row % 32 == 0) starts.push_back(row);
   }
-  std::vector<Lanes> values;
-  for (Stream stream; state.KeepRunning(); ++stream.iteration) {
-    values = predictors;
-    kernels::draw_truncated_normals(categories.data(), bounds.data(), stream, 0, values);
-  }
-  report_rate(state, "draws", static_cast<double>(categories.size() * kLanes));
+  std::vector<Lanes> memory(2 * kRows);
+  std::vector<Lanes> sums(3 * kLevels);
+  const kernels::PackedLanes packed{memory.data()};
+  kernels::pack(values, packed);
+  while (state.KeepRunning())
+    kernels::add_density(kind, packed, {{starts, 0, {kRows}}, responses.data(), nullptr, packed + 3},
+                         {packed + 2 * kRows, {}, packed + 3 * kRows},
+                         {sums.data(), &sums[kLevels], &sums[2 * kLevels]});
+  report_rate(state, "rows", kRows * kLanes);
 }
-BENCHMARK(truncated_normal_draws)->Apply(on_each_instruction_set);
+BENCHMARK_CAPTURE(density, logit, kernels::Density::kLogit)->Apply(on_each_instruction_set);
+BENCHMARK_CAPTURE(density, probit, kernels::Density::kProbit)->Apply(on_each_instruction_set);
+BENCHMARK_CAPTURE(density, ordinal_probit, kernels::Density::kOrdinalProbit)->Apply(on_each_instruction_set);
+BENCHMARK_CAPTURE(density, poisson, kernels::Density::kPoisson)->Apply(on_each_instruction_set);
+BENCHMARK_CAPTURE(density, negbinomial, kernels::Density::kNegativeBinomial)->Apply(on_each_instruction_set);
 
 }  // namespace
 }  // namespace crosshatch::bench

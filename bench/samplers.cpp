@@ -14,13 +14,16 @@ void step(benchmark::State& state, const std::string& method, const std::string&
   const std::vector<Job>& jobs = fit.jobs();
   Team alone;
   const std::unique_ptr<Chains> chains = jobs[0].sampler.start(jobs[0].problem.stream, alone);
-  for (std::uint32_t iteration = 0; state.KeepRunning(); ++iteration) chains->step(iteration, alone);
+  chains->step(0, alone);  // which may look for a start
+  for (std::uint32_t iteration = 1; state.KeepRunning(); ++iteration) chains->step(iteration, alone);
   report_rate(state, "draws", static_cast<double>(jobs[0].sampler.chains_in_task));
 }
 BENCHMARK_CAPTURE(step, collapsed_insteval, "collapsed", "insteval", 0)->Apply(on_each_instruction_set);
 BENCHMARK_CAPTURE(step, collapsed_movielens_like, "collapsed", "movielens-like", 0)
     ->Apply(on_each_instruction_set);
-BENCHMARK_CAPTURE(step, ordinal_insteval, "collapsed", "insteval", 0, ordinal_family())
+BENCHMARK_CAPTURE(step, ordinal_insteval, "collapsed", "insteval", 0, ordinal_family(probit_link()))
+    ->Apply(on_each_instruction_set);
+BENCHMARK_CAPTURE(step, logit_movielens_like, "collapsed", "movielens-like", 0, binomial_family(logit_link()))
     ->Apply(on_each_instruction_set);
 BENCHMARK_CAPTURE(step, gibbs_movielens_like, "gibbs", "movielens-like", 0)->Apply(on_each_instruction_set);
 BENCHMARK_CAPTURE(step, psgld_insteval, "psgld", "insteval", 200)->Apply(on_each_instruction_set);

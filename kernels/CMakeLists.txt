@@ -9,3 +9,7 @@ target_link_libraries(crosshatch_kernels PUBLIC crosshatch_options PRIVATE hwy::
 # add nothing that the kernels use, and SVE's vectors have no size, so they cannot be kept in arrays.
 target_compile_definitions(crosshatch_kernels
                            PRIVATE "HWY_DISABLED_TARGETS=(~(HWY_AVX3|HWY_AVX2|HWY_NEON|HWY_EMU128|HWY_SCALAR))")
+if(CROSSHATCH_SANITIZE MATCHES undefined)
+  # Those checks keep its thousands of inlined vectors in memory, and Clang then needs many minutes for it.
+  set_source_files_properties(densities.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=undefined)
+endif()

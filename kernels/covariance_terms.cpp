@@ -4,50 +4,10 @@
 #define HWY_TARGET_INCLUDE "kernels/covariance_terms.cpp"
 #include <hwy/foreach_target.h>
 
-#include "kernels/wide-inl.h"
+#include "kernels/small_matrices-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace crosshatch::kernels::HWY_NAMESPACE {
-
-constexpr std::size_t kRoom = kMaxBlockColumns * kMaxBlockColumns;
-
-/// out = ab, or a'b.
-template <bool kTransposed>
-HWY_INLINE void multiply(std::size_t q, const Wide* a, const Wide* b, Wide* out) {
-  for (std::size_t j = 0; j < q; ++j) {
-    for (std::size_t k = 0; k < q; ++k) {
-      Wide sum = a[kTransposed ? j : j * q] * b[k];
-      for (std::size_t m = 1; m < q; ++m)
-        sum = mul_add(a[kTransposed ? m * q + j : j * q + m], b[m * q + k], sum);
-      out[j * q + k] = sum;
-    }
-  }
-}
-
-HWY_INLINE void load_square(const SmallBlocks& blocks, std::size_t q, std::size_t index, Wide* out) {
-  for (std::size_t e = 0; e < q * q; ++e)
-    out[e] = load_entry(blocks.values, blocks.by_lane, index * q * q + e);
-}
-
-/// Finds L with LL' = A, whose diagonal is inverted, and K = ΛL'⁻¹.
-HWY_INLINE void factorise(std::size_t q, const Wide* gram, const Wide* root, Wide* lower, Wide* posterior) {
-  multiply<false>(q, gram, root, posterior);
-  for (std::size_t j = 0; j < q; ++j) {
-    for (std::size_t k = 0; k <= j; ++k) {
-      Wide rest = splat(j == k ? 1 : 0);
-      for (std::size_t m = 0; m < q; ++m) rest = mul_add(root[m * q + j], posterior[m * q + k], rest);
-      for (std::size_t m = 0; m < k; ++m) rest = neg_mul_add(lower[j * q + m], lower[k * q + m], rest);
-      lower[j * q + k] = k < j ? rest * lower[k * q + k] : splat(1) / sqrt(rest);
-    }
-  }
-  for (std::size_t j = 0; j < q; ++j) {
-    for (std::size_t k = 0; k < q; ++k) {
-      Wide rest = root[j * q + k];
-      for (std::size_t m = 0; m < k; ++m) rest = neg_mul_add(posterior[j * q + m], lower[k * q + m], rest);
-      posterior[j * q + k] = rest * lower[k * q + k];
-    }
-  }
-}
 
 // With B = ΛA⁻¹ and E = RB/σe², a tier of n levels adds E − GB(Λ'E + nI) to the slope. `kColumns` is 0 for
 // any number.
@@ -64,18 +24,10 @@ void terms_with(const GramTiers& tiers, const Lanes* scatters, const Lanes* root
   for (std::size_t tier = 0; tier < tiers.sizes.size(); ++tier) {
     load_square(tiers.grams, q, tier, gram);
     factorise(q, gram, root, lower, b);
-    if (with_determinant) {
-      Wide product = splat(1);
-      for (std::size_t j = 0; j < q; ++j) product = product * lower[j * q + j];
-      log_determinant = mul_add(splat(-2 * tiers.sizes[tier]), log(product), log_determinant);
-    }
-    for (std::size_t j = 0; j < q; ++j) {
-      for (std::size_t k = q; k-- > 0;) {
-        Wide rest = b[j * q + k];
-        for (std::size_t m = k + 1; m < q; ++m) rest = neg_mul_add(b[j * q + m], lower[m * q + k], rest);
-        b[j * q + k] = rest * lower[k * q + k];
-      }
-    }
+    if (with_determinant)
+      log_determinant =
+          mul_add(splat(-2 * tiers.sizes[tier]), log(inverse_determinant(q, lower)), log_determinant);
+    for (std::size_t j = 0; j < q; ++j) solve_upper(q, lower, b + j * q);
     for (std::size_t j = 0; j < q * q; ++j) work[j] = load(scatters[tier * q * q + j]) * load(precision);
     multiply<false>(q, work, b, e);
     multiply<true>(q, root, e, work);

@@ -77,12 +77,18 @@ void scattered_sum(std::span<const double* const> rows, const double* weights, s
   }
 }
 
+void chosen_lanes(const Lanes& verdict, const Lanes* proposed, std::span<Lanes> x) {
+  const Wide sign = load(verdict);
+  for (std::size_t i = 0; i < x.size(); ++i) store(if_negative(sign, load(proposed[i]), load(x[i])), x[i]);
+}
+
 }  // namespace crosshatch::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace crosshatch::kernels {
 
+HWY_EXPORT(chosen_lanes);
 HWY_EXPORT(dot_of);
 HWY_EXPORT(lane_dot);
 HWY_EXPORT(scaled);
@@ -126,6 +132,10 @@ void scattered_row_products(std::span<const double* const> rows, std::span<const
 
 void scattered_row_sum(std::span<const double* const> rows, const double* weights, std::span<double> out) {
   HWY_DYNAMIC_DISPATCH(scattered_sum)(rows, weights, out);
+}
+
+void choose_lanes(const Lanes& verdict, const Lanes* proposed, std::span<Lanes> x) {
+  HWY_DYNAMIC_DISPATCH(chosen_lanes)(verdict, proposed, x);
 }
 
 }  // namespace crosshatch::kernels

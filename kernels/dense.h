@@ -13,6 +13,9 @@ double dot(std::span<const double> a, std::span<const double> b);
 /// In each lane.
 Lanes dot(std::span<const Lanes> a, std::span<const Lanes> b);
 
+/// Takes `proposed` in the lanes where the verdict is negative.
+void choose_lanes(const Lanes& verdict, const Lanes* proposed, std::span<Lanes> x);
+
 /// y += scale × x
 void add_scaled(double scale, std::span<const double> x, std::span<double> y);
 

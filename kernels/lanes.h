@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <numeric>
 
 namespace crosshatch {
 
@@ -35,6 +36,9 @@ inline Lanes operator+(const Lanes& a, const Lanes& b) {
 inline Lanes operator-(const Lanes& a, const Lanes& b) {
   return by_lane([&](std::size_t lane) { return a[lane] - b[lane]; });
 }
+inline Lanes operator-(const Lanes& a) {
+  return by_lane([&](std::size_t lane) { return -a[lane]; });
+}
 inline Lanes operator*(const Lanes& a, const Lanes& b) {
   return by_lane([&](std::size_t lane) { return a[lane] * b[lane]; });
 }
@@ -45,6 +49,14 @@ inline Lanes& operator+=(Lanes& a, const Lanes& b) { return a = a + b; }
 inline Lanes& operator-=(Lanes& a, const Lanes& b) { return a = a - b; }
 inline Lanes square_root(const Lanes& a) {
   return by_lane([&](std::size_t lane) { return std::sqrt(a[lane]); });
+}
+
+inline double mean_of(const Lanes& a) {
+  return std::accumulate(a.value.begin(), a.value.end(), 0.0) / kLanes;
+}
+/// `yes` in the lanes where `x` is negative, and otherwise `no`.
+inline Lanes if_negative(const Lanes& x, const Lanes& yes, const Lanes& no) {
+  return by_lane([&](std::size_t lane) { return x[lane] < 0 ? yes[lane] : no[lane]; });
 }
 
 constexpr std::size_t round_up(std::size_t value, std::size_t multiple) {

@@ -67,7 +67,7 @@ void effects_of(const LevelBlock& block, const EffectDraw& draw, const Lanes* re
       }
       Wide e = load(residuals[i]);
       if (change != nullptr) e = e - add_product(splat(0), covariate_sums + i * stride, change, stride);
-      const Wide effect = mul_add(pull, e, spread * load(normals + slot * kLanes));
+      const Wide effect = mul_add(pull, e, spread * promote(normals + slot * kLanes));
       store(effect, effects[i]);
       squares = mul_add(effect, effect, squares);
       explained = mul_add(effect, neg_mul_add(splat(tier.count), effect, e + e), explained);

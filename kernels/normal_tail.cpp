@@ -1,5 +1,6 @@
 #include "kernels/normal_tail.h"
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <numbers>
@@ -17,11 +18,13 @@ double scaled_tail(double x) {
 }
 
 /// Interpolates at the Chebyshev nodes, then expands each Chebyshev polynomial into powers.
-TailPolynomial interpolate() {
-  constexpr std::size_t kTerms = TailPolynomial().size();
-  TailPolynomial powers{};
-  TailPolynomial previous{0, 1};  // T₋₁ = T₁ starts the recurrence
-  TailPolynomial current{1};
+template <class T>
+TailPolynomial<T> interpolate() {
+  constexpr std::size_t kTerms = TailPolynomial<T>().size();
+  using Polynomial = std::array<double, kTerms>;
+  Polynomial powers{};
+  Polynomial previous{0, 1};  // T₋₁ = T₁ starts the recurrence
+  Polynomial current{1};
   for (std::size_t degree = 0; degree < kTerms; ++degree) {
     double coefficient = 0;
     for (std::size_t node = 0; node < kTerms; ++node) {
@@ -30,7 +33,7 @@ TailPolynomial interpolate() {
       coefficient += shifted * scaled_tail(shifted - kTailPivot) * std::cos(degree * angle);
     }
     coefficient *= (degree == 0 ? 1.0 : 2.0) / kTerms;
-    TailPolynomial next{};
+    Polynomial next{};
     for (std::size_t k = 0; k < kTerms; ++k) {
       powers[k] += coefficient * current[k];
       next[k] = (k > 0 ? 2 * current[k - 1] : 0) - previous[k];
@@ -38,14 +41,19 @@ TailPolynomial interpolate() {
     previous = current;
     current = next;
   }
-  return powers;
+  TailPolynomial<T> rounded{};
+  std::ranges::copy(powers, rounded.begin());
+  return rounded;
 }
 
 }  // namespace
 
-const TailPolynomial& tail_polynomial() {
-  static const TailPolynomial polynomial = interpolate();
+template <class T>
+const TailPolynomial<T>& tail_polynomial() {
+  static const TailPolynomial<T> polynomial = interpolate<T>();
   return polynomial;
 }
+template const TailPolynomial<float>& tail_polynomial<float>();
+template const TailPolynomial<double>& tail_polynomial<double>();
 
 }  // namespace crosshatch::kernels

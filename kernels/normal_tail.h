@@ -7,10 +7,12 @@
 namespace crosshatch::kernels {
 
 inline constexpr double kTailPivot = 4;
-using TailPolynomial = std::array<double, 18>;
 
-/// For x ≥ 0, P(Z > x) = exp(−x²/2) × v × Σ c_k (1 − 2 × kTailPivot × v)^k with v = 1 / (x + kTailPivot),
-/// to a relative error below 10⁻¹¹.
-const TailPolynomial& tail_polynomial();
+/// For x ≥ 0, P(Z > x) = exp(−x²/2) × v × Σ c_k (1 − 2 × kTailPivot × v)^k with v = 1 / (x + kTailPivot). The
+/// relative error is below 1.5 × 10⁻⁶ in floats and 10⁻¹¹ in doubles.
+template <class T>
+using TailPolynomial = std::array<T, sizeof(T) == sizeof(float) ? 8 : 18>;
+template <class T>
+const TailPolynomial<T>& tail_polynomial();
 
 }  // namespace crosshatch::kernels

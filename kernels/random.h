@@ -81,6 +81,9 @@ class LaneRandom {
   Lanes normal() {
     return by_lane([&](std::size_t lane) { return lanes_[lane].normal(); });
   }
+  Lanes log_uniform() {
+    return by_lane([&](std::size_t lane) { return std::log(lanes_[lane].uniform()); });
+  }
 
  private:
   std::array<Random, kLanes> lanes_;

@@ -125,7 +125,8 @@ void added_normals(const Stream& stream, std::uint32_t position, const Lanes& sc
        done += kBuffer / kLanes, position += kBuffer / 4 / kLanes) {
     const std::size_t count = HWY_MIN(kBuffer / kLanes, items.size() - done);
     normals(stream, kLanes, position, {buffer, round_up(count * kLanes, kRandomBatch)});
-    for (std::size_t i = 0; i < count; ++i) add_to(load(scale) * load(buffer + i * kLanes), items[done + i]);
+    for (std::size_t i = 0; i < count; ++i)
+      add_to(load(scale) * promote(buffer + i * kLanes), items[done + i]);
   }
 }
 

@@ -46,7 +46,7 @@ HWY_INLINE Wide draw_side(const SubsetSide side, const double* other, const floa
   for (std::size_t i = 0; i < side.links.lengths.size() * kLanes; i += kLanes, normals += kLanes) {
     const Wide neighbours = load(side.neighbour_sums + i);
     const Wide effect = mul_add(load(side.weights + i), load(side.totals + i) - neighbours,
-                                load(side.spreads + i) * load(normals));
+                                load(side.spreads + i) * promote(normals));
     store(effect, side.effects + i);
     store(effect + load(side.sums + i), side.sums + i);
     store(mul_add(effect, effect, load(side.squares + i)), side.squares + i);

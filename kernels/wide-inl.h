@@ -1,5 +1,5 @@
-// `Lanes` held in registers: one vector with AVX-512, two with AVX2, four with NEON.
-// Highway includes this once for each instruction set, hence the toggling guard.
+// Numbers held in as many registers as they need. `Lanes` take one with AVX-512, two with AVX2 and four with
+// NEON. Highway includes this once for each instruction set, hence the toggling guard.
 #if defined(CROSSHATCH_KERNELS_WIDE_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef CROSSHATCH_KERNELS_WIDE_INL_H
 #undef CROSSHATCH_KERNELS_WIDE_INL_H
@@ -17,49 +17,68 @@ namespace crosshatch::kernels::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-using Doubles = hn::CappedTag<double, kLanes>;
+template <class T, std::size_t kCount>
+struct Pack {
+  using Number = T;
+  using Tag = hn::CappedTag<T, kCount>;
+  static constexpr Tag kTag{};
+  static constexpr std::size_t kStep = hn::MaxLanes(kTag);
+  static constexpr std::size_t kParts = kCount / kStep;
+
+  // GCC would copy the whole through memory in 16-byte pieces, and the next load would stall.
+  HWY_INLINE Pack() {}
+  HWY_INLINE Pack(const Pack& other) { *this = other; }
+  HWY_INLINE Pack& operator=(const Pack& other) {  // NOLINT(bugprone-unhandled-self-assignment)
+#pragma GCC unroll 8
+    for (std::size_t k = 0; k < kParts; ++k) part[k] = other.part[k];
+    return *this;
+  }
+
+  hn::Vec<Tag> part[kParts];
+};
+
+template <class P>
+concept IsPack = requires { P::kParts; };
+
+using Wide = Pack<double, kLanes>;
+using Doubles = Wide::Tag;
 using Vector = hn::Vec<Doubles>;
 inline constexpr Doubles kDoubles;
-inline constexpr std::size_t kStep = hn::MaxLanes(kDoubles);
-inline constexpr std::size_t kParts = kLanes / kStep;
-
-struct Wide {
-#if HWY_ARCH_ARM
-  Wide() {}  // an implicit one would lack the target's attributes, which Vector's needs there
-#endif
-  Vector part[kParts];
-};
+inline constexpr std::size_t kStep = Wide::kStep;
+inline constexpr std::size_t kParts = Wide::kParts;
 
 // Defines a function whose result is `expression` for every part k.
 #undef CROSSHATCH_BY_PART
-#define CROSSHATCH_BY_PART(signature, expression)                                                       \
-  HWY_INLINE Wide signature {                                                                           \
-    Wide result{};                                                                                      \
-    _Pragma("GCC unroll 8") for (std::size_t k = 0; k < kParts; ++k) { result.part[k] = (expression); } \
-    return result;                                                                                      \
+#define CROSSHATCH_BY_PART(signature, expression)                                                          \
+  template <IsPack P = Wide>                                                                               \
+  HWY_INLINE P signature {                                                                                 \
+    P result{};                                                                                            \
+    _Pragma("GCC unroll 8") for (std::size_t k = 0; k < P::kParts; ++k) { result.part[k] = (expression); } \
+    return result;                                                                                         \
   }
 
 // clang-format off
-CROSSHATCH_BY_PART(splat(double x), hn::Set(kDoubles, x))
-CROSSHATCH_BY_PART(load(const double* from), hn::LoadU(kDoubles, from + k * kStep))
-CROSSHATCH_BY_PART(load(const float* from),
-                   hn::PromoteTo(kDoubles, hn::LoadU(hn::Rebind<float, Doubles>(), from + k * kStep)))
-CROSSHATCH_BY_PART(operator+(const Wide& a, const Wide& b), hn::Add(a.part[k], b.part[k]))
-CROSSHATCH_BY_PART(operator-(const Wide& a, const Wide& b), hn::Sub(a.part[k], b.part[k]))
-CROSSHATCH_BY_PART(operator*(const Wide& a, const Wide& b), hn::Mul(a.part[k], b.part[k]))
-CROSSHATCH_BY_PART(operator/(const Wide& a, const Wide& b), hn::Div(a.part[k], b.part[k]))
-CROSSHATCH_BY_PART(mul_add(const Wide& a, const Wide& b, const Wide& c),
-                   hn::MulAdd(a.part[k], b.part[k], c.part[k]))
-CROSSHATCH_BY_PART(neg_mul_add(const Wide& a, const Wide& b, const Wide& c),
+CROSSHATCH_BY_PART(splat(double x), hn::Set(P::kTag, static_cast<typename P::Number>(x)))
+CROSSHATCH_BY_PART(load(const typename P::Number* from), hn::LoadU(P::kTag, from + k * P::kStep))
+CROSSHATCH_BY_PART(promote(const float* from),
+                   hn::PromoteTo(P::kTag, hn::LoadU(hn::Rebind<float, typename P::Tag>(), from + k * P::kStep)))
+CROSSHATCH_BY_PART(operator+(const P& a, const P& b), hn::Add(a.part[k], b.part[k]))
+CROSSHATCH_BY_PART(operator-(const P& a, const P& b), hn::Sub(a.part[k], b.part[k]))
+CROSSHATCH_BY_PART(operator-(const P& a), hn::Neg(a.part[k]))
+CROSSHATCH_BY_PART(operator*(const P& a, const P& b), hn::Mul(a.part[k], b.part[k]))
+CROSSHATCH_BY_PART(operator/(const P& a, const P& b), hn::Div(a.part[k], b.part[k]))
+CROSSHATCH_BY_PART(mul_add(const P& a, const P& b, const P& c), hn::MulAdd(a.part[k], b.part[k], c.part[k]))
+CROSSHATCH_BY_PART(neg_mul_add(const P& a, const P& b, const P& c),
                    hn::NegMulAdd(a.part[k], b.part[k], c.part[k]))
-CROSSHATCH_BY_PART(min(const Wide& a, const Wide& b), hn::Min(a.part[k], b.part[k]))
-CROSSHATCH_BY_PART(max(const Wide& a, const Wide& b), hn::Max(a.part[k], b.part[k]))
-CROSSHATCH_BY_PART(abs(const Wide& a), hn::Abs(a.part[k]))
-CROSSHATCH_BY_PART(sqrt(const Wide& a), hn::Sqrt(a.part[k]))
-CROSSHATCH_BY_PART(log(const Wide& a), hn::Log(kDoubles, a.part[k]))
-CROSSHATCH_BY_PART(exp(const Wide& a), hn::Exp(kDoubles, a.part[k]))
-CROSSHATCH_BY_PART(if_negative(const Wide& x, const Wide& yes, const Wide& no),
-                   hn::IfThenElse(hn::Lt(x.part[k], hn::Zero(kDoubles)), yes.part[k], no.part[k]))
+CROSSHATCH_BY_PART(min(const P& a, const P& b), hn::Min(a.part[k], b.part[k]))
+CROSSHATCH_BY_PART(max(const P& a, const P& b), hn::Max(a.part[k], b.part[k]))
+CROSSHATCH_BY_PART(abs(const P& a), hn::Abs(a.part[k]))
+CROSSHATCH_BY_PART(sqrt(const P& a), hn::Sqrt(a.part[k]))
+CROSSHATCH_BY_PART(log(const P& a), hn::Log(P::kTag, a.part[k]))
+CROSSHATCH_BY_PART(log1p(const P& a), hn::Log1p(P::kTag, a.part[k]))
+CROSSHATCH_BY_PART(exp(const P& a), hn::Exp(P::kTag, a.part[k]))
+CROSSHATCH_BY_PART(if_negative(const P& x, const P& yes, const P& no),
+                   hn::IfThenElse(hn::Lt(x.part[k], hn::Zero(P::kTag)), yes.part[k], no.part[k]))
 // clang-format on
 
 HWY_INLINE Wide load(const Lanes& from) { return load(from.value.data()); }
@@ -69,9 +88,10 @@ HWY_INLINE Wide load_entry(const double* entries, bool by_lane, std::size_t inde
   return by_lane ? load(entries + index * kLanes) : splat(entries[index]);
 }
 
-HWY_INLINE void store(const Wide& x, double* to) {
+template <IsPack P>
+HWY_INLINE void store(const P& x, typename P::Number* to) {
 #pragma GCC unroll 8
-  for (std::size_t k = 0; k < kParts; ++k) hn::StoreU(x.part[k], kDoubles, to + k * kStep);
+  for (std::size_t k = 0; k < P::kParts; ++k) hn::StoreU(x.part[k], P::kTag, to + k * P::kStep);
 }
 HWY_INLINE void store(const Wide& x, Lanes& to) { store(x, to.value.data()); }
 HWY_INLINE void add_to(const Wide& x, Lanes& to) { store(x + load(to), to); }

@@ -2,6 +2,7 @@
 
 #include <boost/math/special_functions/erf.hpp>
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
@@ -13,5 +14,18 @@ double normal_quantile(double probability) {
 }
 
 double normal_probability(double x) { return std::erfc(-x / std::numbers::sqrt2) / 2; }
+
+// The trapezoid rule.
+std::vector<std::pair<double, double>> normal_nodes(double variance) {
+  if (!(variance > 0)) return {{0, 1}};
+  const double sd = std::sqrt(variance);
+  const double step = std::clamp(1.3 / sd, 0.02, 0.8);
+  const int reach = static_cast<int>((5.5 + 2 * std::min(sd, 6.0)) / step);
+  std::vector<std::pair<double, double>> nodes;
+  for (int k = -reach; k <= reach; ++k)
+    nodes.emplace_back(sd * k * step,
+                       step * std::exp(-std::pow(k * step, 2) / 2) / std::sqrt(2 * std::numbers::pi));
+  return nodes;
+}
 
 }  // namespace crosshatch

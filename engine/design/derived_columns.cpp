@@ -140,8 +140,9 @@ Names derive_columns(const Model& model, bool to_predict, Table& table) {
                   variable->kind == ValueKind::kCategories || variable->kind == ValueKind::kTruths);
   for (const Variable& offset : formula.offsets) deriver.visit(offset.expression, false);
   Names predictors = deriver.derived;
-  if (has_response(model, table))
-    deriver.visit(formula.response.expression, model.family->traits.has_categories);
+  for (const Variable* response : formula.responses()) {
+    if (has_response(model, table)) deriver.visit(response->expression, has_labelled_response(model));
+  }
   return to_predict ? predictors : deriver.derived;
 }
 

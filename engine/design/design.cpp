@@ -88,14 +88,15 @@ void drop_rare_levels(Design& design, const ModelOptions& options) {
     refuse("no rows are left after ⟦min_count⟧. Lower it.");
 }
 
-void check_levels(const Grouping& grouping, std::uint64_t observations) {
+/// Counts can tell a level for each row from their own noise, which is known.
+void check_levels(const Grouping& grouping, std::uint64_t observations, bool may_be_counts) {
   if (grouping.labels.size() == 1) {
     refuse(
         "the grouping factor {} has only one level ({}), so its variance cannot be estimated. Remove it from "
         "the formula.",
         in_quotes(grouping.name), in_quotes(grouping.labels.front()));
   }
-  if (grouping.labels.size() == observations) {
+  if (grouping.labels.size() == observations && !may_be_counts) {
     refuse(
         "the grouping factor {} has one level for each of the {} observations, so its variance cannot be "
         "told from the "
@@ -108,7 +109,7 @@ void check_levels(const Grouping& grouping, std::uint64_t observations) {
 void release_group_columns(Design& design) {
   const Formula& formula = design.model.formula;
   std::vector<const Variable*> variables = formula.predictors();
-  variables.push_back(&formula.response);
+  for (const Variable* response : formula.responses()) variables.push_back(response);
   for (const Variable& offset : formula.offsets) variables.push_back(&offset);
   for (Column& column : design.table.columns) {
     const auto reads = [&](const Variable* variable) {
@@ -150,8 +151,11 @@ Design make_design(Table table, const ModelOptions& options, const std::optional
   }
   design.summary.observations = design.batch_starts.back();
   parallel_for(terms.size(), [&](std::size_t k) { compact(design.groupings[k], design.used); });
+  const Family::Traits& family = design.model.family->traits;
+  const bool may_be_counts =
+      family.has_counts() || design.model.formula.failures || (family.has_trials && !options.weights.empty());
   for (const Grouping& grouping : design.groupings) {
-    check_levels(grouping, design.summary.observations);
+    check_levels(grouping, design.summary.observations, may_be_counts);
     design.summary.levels.push_back({grouping.name, grouping.labels.size()});
   }
   code_model(design, counted);

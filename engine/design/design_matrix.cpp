@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/design/response.h"
 #include "engine/family/family.h"
 
 namespace crosshatch {
@@ -10,13 +11,6 @@ namespace {
 
 Reader constant_reader(double value, const Table& table) {
   return number_reader({.kind = Expression::kNumber, .number = value}, table, {});
-}
-
-Reader response_reader(const Model& model, const Table& table) {
-  const Expression& response = model.formula.response.expression;
-  if (!has_response(model, table)) return constant_reader(std::nan(""), table);
-  if (!model.family->traits.has_categories) return number_reader(response, table, model.codings);
-  return category_reader(table.column(category_request(response)), model.response_categories, true, table);
 }
 
 }  // namespace
@@ -72,19 +66,46 @@ DesignMatrix::DesignMatrix(const Model& model, const Table& table)
     : table_(table),
       lists_{{model.formula.fixed, model.codings, table}},
       width_(fixed().columns().size() + 2),
-      response_(response_reader(model, table)) {
+      response_(has_response(model, table) ? response_reader(model, table)
+                                           : constant_reader(std::nan(""), table)),
+      weights_are_sizes_(has_weights_as_sizes(model)) {
+  if (model.formula.failures && has_response(model, table))
+    failures_ = number_reader(model.formula.failures->expression, table, model.codings);
   for (const TermColumn& column : fixed().columns()) names_.push_back(column.name);
   for (const Variable& offset : model.formula.offsets)
     offsets_.push_back(number_reader(offset.expression, table, model.codings));
   const std::string& weights = model.options.weights;
-  if (!model.needs_slope_store()) return;
+  if (model.family->traits.has_residual && !needs_slope_store(model)) return;
   weights_ = table.find({weights, ColumnKind::kNumbers}) != nullptr
                  ? number_reader({.name = weights}, table, {})
                  : constant_reader(1, table);
-  ++width_;
+  width_ += 2;
   for (const GroupTerm& group : model.formula.groups) {
     for (const RandomTerm& term : group.terms)
       width_ += lists_.emplace_back(term.list, model.codings, table).columns().size();
+  }
+}
+
+void DesignMatrix::read_response(std::size_t batch, double* out) const {
+  response_(batch, out);
+  if (!failures_) return;
+  Vector failures(kBatchRows);
+  failures_(batch, failures.data());
+  for (std::size_t i = 0; i < table_.batch_rows(batch); ++i) out[i] /= out[i] + failures[i];
+}
+
+void DesignMatrix::fill_sizes(std::size_t batch, DesignBatch& out) const {
+  const std::span<double> weights = out.column(weight_column());
+  const std::span<double> sizes = out.column(size_column());
+  weights_(batch, weights.data());
+  for (std::size_t i = 0; i < sizes.size(); ++i) sizes[i] = weights_are_sizes_ ? weights[i] : 1;
+  if (!failures_) return;
+  Vector failures(kBatchRows);
+  response_(batch, sizes.data());
+  failures_(batch, failures.data());
+  for (std::size_t i = 0; i < sizes.size(); ++i) {
+    sizes[i] += failures[i];
+    weights[i] *= sizes[i];
   }
 }
 
@@ -95,7 +116,7 @@ void DesignMatrix::fill(std::size_t batch, DesignBatch& out) const {
     list.fill(batch, out, first, width_);
     first = &list == &fixed() ? effect_column(0) : first + list.columns().size();
   }
-  if (weights_) weights_(batch, out.column(weight_column()).data());
+  if (weights_) fill_sizes(batch, out);
   const std::span<double> response = out.column(response_column());
   const std::span<double> offset = out.column(offset_column());
   std::ranges::fill(offset, 0.0);

@@ -58,27 +58,33 @@ class DesignMatrix {
   /// R's names for the columns of X, aliased ones included.
   [[nodiscard]] const Names& names() const { return names_; }
 
-  /// A batch holds the columns of X and then these two. The response is a number or a category's index.
+  /// A batch holds the columns of X and then these two.
   [[nodiscard]] std::size_t response_column() const { return names_.size(); }
   [[nodiscard]] std::size_t offset_column() const { return names_.size() + 1; }
-  /// For a model that needs the slope store these follow: the weight, and a column for each of the model's
-  /// effects.
-  [[nodiscard]] std::size_t weight_column() const { return names_.size() + 2; }
-  [[nodiscard]] std::size_t effect_column(std::size_t effect) const { return names_.size() + 3 + effect; }
+  /// Unless the model is Gaussian and needs no slope store, these follow: the row's size, its weight in the
+  /// likelihood, and a column for each of the model's effects.
+  [[nodiscard]] std::size_t size_column() const { return names_.size() + 2; }
+  [[nodiscard]] std::size_t weight_column() const { return names_.size() + 3; }
+  [[nodiscard]] std::size_t effect_column(std::size_t effect) const { return names_.size() + 4 + effect; }
   [[nodiscard]] bool has_effect_columns() const { return width_ > weight_column(); }
 
-  void read_response(std::size_t batch, double* out) const { response_(batch, out); }
+  /// A binomial row without trials has none.
+  void read_response(std::size_t batch, double* out) const;
 
   /// Whatever depends on a missing value, or on an unknown category, is NaN.
   void fill(std::size_t batch, DesignBatch& out) const;
 
  private:
+  void fill_sizes(std::size_t batch, DesignBatch& out) const;
+
   const Table& table_;
   std::vector<TermMatrix> lists_;  // the fixed terms, and then any random ones
   Names names_;
   std::size_t width_;
   Reader response_;
+  Reader failures_;
   Reader weights_;
+  bool weights_are_sizes_;
   std::vector<Reader> offsets_;
 };
 

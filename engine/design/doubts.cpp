@@ -79,7 +79,7 @@ void add_doubts(Design& design) {
     numeric.push_back(variable.kind == ValueKind::kBasis ? &Call(variable.expression).first()
                                                          : &variable.expression);
   };
-  if (model.response_categories.empty()) add(model.formula.response);
+  if (model.family->traits.latent == nullptr) add(model.formula.response);
   for (const Variable& offset : model.formula.offsets) add(offset);
   for (const Variable* variable : model.formula.predictors()) add(*variable);
   std::vector<Names> found(numeric.size() + design.groupings.size());

@@ -115,6 +115,13 @@ Reader category_reader(const Column& column, const Names& categories, bool by_va
   return code_reader(column, std::move(places), table);
 }
 
+Reader value_reader(const Column& column, const Table& table) {
+  Vector values;
+  for (const std::string& label : column.labels)
+    values.push_back(to_number(usual_spelling(label)).value_or(std::nan("")));
+  return code_reader(column, std::move(values), table);
+}
+
 ColumnRequest category_request(const Expression& expression) {
   const Expression* column = categories_column(expression);
   return {column != nullptr ? column->name : expression.label(), ColumnKind::kText};

@@ -20,6 +20,9 @@ Reader number_reader(const Expression& expression, const Table& table, const Cod
 /// Reads each row's place among `categories`, or NaN. With `by_value`, 4.0 finds 4.
 Reader category_reader(const Column& column, const Names& categories, bool by_value, const Table& table);
 
+/// Reads the number that each row's label spells, or NaN.
+Reader value_reader(const Column& column, const Table& table);
+
 /// The column of text that has an expression's categories, in the table or derived from it.
 ColumnRequest category_request(const Expression& expression);
 

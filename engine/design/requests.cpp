@@ -41,8 +41,9 @@ void add_predictors(const Model& model, bool coded, std::vector<ColumnRequest>& 
 }
 
 void add_response(const Model& model, std::vector<ColumnRequest>& requests) {
-  add_requests(model.formula.response.expression,
-               model.family->traits.has_categories ? ColumnKind::kText : ColumnKind::kNumbers, requests);
+  for (const Variable* response : model.formula.responses())
+    add_requests(response->expression,
+                 has_labelled_response(model) ? ColumnKind::kText : ColumnKind::kNumbers, requests);
 }
 
 void add_weights(const Model& model, std::vector<ColumnRequest>& requests) {

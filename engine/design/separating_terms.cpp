@@ -31,6 +31,17 @@ Names categories_of(const Coding& coding) {
   return coding.logical ? Names{"FALSE", "TRUE"} : coding.categories;
 }
 
+/// Counts and proportions have two categories. One that could be both lower and higher is in both.
+std::size_t category_count(const Model& model) {
+  return std::max<std::size_t>(2, model.response_categories.size());
+}
+
+std::pair<std::size_t, std::size_t> category_range(const Model& model, double response) {
+  if (!model.response_categories.empty())
+    return {static_cast<std::size_t>(response), static_cast<std::size_t>(response) + 1};
+  return {model.family->traits.has_trials && response == 1 ? 1 : 0, response > 0 ? 2 : 1};
+}
+
 /// A term's columns. Each is the product of its numbers in one cell of its categories, and zero elsewhere.
 class TermRanges {
  public:
@@ -48,7 +59,7 @@ class TermRanges {
       }
       names_ = longer.size() <= kMostCells && variable.width == 1 ? longer : Names();
     }
-    ranges_.resize(names_.size() * model.response_categories.size());
+    ranges_.resize(names_.size() * category_count(model));
   }
 
   void add(const std::vector<Vector>& variables, std::size_t row, std::size_t response) {
@@ -60,7 +71,7 @@ class TermRanges {
       if (sizes_[k] == 0) product *= value;
       if (sizes_[k] > 0) cell = cell * sizes_[k] + static_cast<std::size_t>(value);
     }
-    ranges_[cell * model_.response_categories.size() + response].add(product);
+    ranges_[cell * category_count(model_) + response].add(product);
   }
 
   void name_ordered(const std::vector<std::uint64_t>& response_counts, Names& found) {
@@ -87,7 +98,7 @@ Names separating_columns(const Design& design, const DesignMatrix& matrix) {
   const Model& model = design.model;
   std::vector<TermRanges> terms;
   for (const Term& term : model.formula.fixed.terms) terms.emplace_back(model, term);
-  std::vector<std::uint64_t> response_counts(model.response_categories.size());
+  std::vector<std::uint64_t> response_counts(category_count(model));
   std::vector<Vector> variables;
   for (const Variable& variable : model.formula.fixed.variables)
     variables.emplace_back(variable.width * kBatchRows);
@@ -97,10 +108,11 @@ Names separating_columns(const Design& design, const DesignMatrix& matrix) {
     for (std::size_t v = 0; v < variables.size(); ++v) matrix.fixed().read(v, batch, variables[v].data());
     matrix.read_response(batch, responses.data());
     for (std::size_t i = 0; i < rows; ++i) {
-      if (design.used[batch * kBatchRows + i] == 0) continue;
-      const auto response = static_cast<std::size_t>(responses[i]);
-      ++response_counts[response];
-      for (TermRanges& term : terms) term.add(variables, i, response);
+      if (design.used[batch * kBatchRows + i] == 0 || std::isnan(responses[i])) continue;
+      for (auto [category, end] = category_range(model, responses[i]); category < end; ++category) {
+        ++response_counts[category];
+        for (TermRanges& term : terms) term.add(variables, i, category);
+      }
     }
   }
   Names found;

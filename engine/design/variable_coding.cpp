@@ -4,6 +4,7 @@
 
 #include "engine/base/errors.h"
 #include "engine/design/doubts.h"
+#include "engine/design/response.h"
 #include "engine/family/family.h"
 #include "engine/table/categories.h"
 #include "engine/table/labels.h"
@@ -94,13 +95,13 @@ void code_predictor(Design& design, const Variable& variable, const RowFlags& co
 
 void code_model(Design& design, const RowFlags& counted) {
   Model& model = design.model;
-  const Variable& response = model.formula.response;
-  if (model.family->traits.has_categories) {
-    model.response_categories = model.family->code_response(
-        model, design.table.column(category_request(response.expression)), design.used);
+  if (has_labelled_response(model)) {
+    const Column& labels = design.table.column(category_request(model.formula.response.expression));
+    model.response_categories = model.family->code_response(model, {design.table, labels, design.used});
   } else {
-    code_numbers(design, response, counted);
+    for (const Variable* response : model.formula.responses()) code_numbers(design, *response, counted);
   }
+  check_response(model, design.table, design.used);
   for (const Variable* variable : model.formula.predictors()) code_predictor(design, *variable, counted);
   for (const Variable& offset : model.formula.offsets) code_numbers(design, offset, counted);
 }

@@ -1,8 +1,10 @@
 // Ordered categories, with a cutpoint between each two.
+#include <algorithm>
 #include <numeric>
 
 #include "engine/base/errors.h"
 #include "engine/family/categorical.h"
+#include "engine/family/cutpoints.h"
 #include "engine/table/categories.h"
 
 namespace crosshatch {
@@ -10,19 +12,19 @@ namespace {
 
 class Ordinal final : public Family {
  public:
-  Ordinal() : Family({.name = "ordinal", .has_categories = true, .has_cutpoints = true}) {}
+  explicit Ordinal(const Link& link)
+      : Family({.name = "ordinal", .link = link.name, .latent = &link, .has_cutpoints = true}), link_(link) {}
 
-  [[nodiscard]] Names code_response(const Model& model, const Column& response,
-                                    const RowFlags& used) const override {
+  [[nodiscard]] Names code_response(const Model& model, const ResponseLabels& response) const override {
     if (!model.formula.fixed.intercept)
       refuse(
           "an ordinal model has cutpoints in place of an intercept. Remove the '0 +' or '- 1' from the "
           "formula.");
-    Names categories = response_categories(model, response, used);
+    Names categories = response_categories(model, response);
     if (categories.size() > kMaxCategories)
       refuse("the response {} has {} categories; the limit is {}. Use ⟦family=gaussian⟧.",
-             in_quotes(response.name), categories.size(), kMaxCategories);
-    if (model.options.categories.empty() && !response.labels_are_ordered && categories.size() > 2 &&
+             in_quotes(response.column.name), categories.size(), kMaxCategories);
+    if (model.options.categories.empty() && !response.column.labels_are_ordered && categories.size() > 2 &&
         !all_numbers(categories))
       refuse(
           "the order of the response's categories ({}) is not known. List them, lowest first, with "
@@ -37,14 +39,35 @@ class Ordinal final : public Family {
       layout.add(kCutpoints, {categories[k - 1] + "|" + categories[k]});
   }
 
-  [[nodiscard]] Forecaster forecaster(const Model& model, const ParameterLayout& layout, const Vector& means,
+  [[nodiscard]] ParameterBlock own_parameters(const ParameterLayout& layout) const override {
+    return layout[kCutpoints];
+  }
+
+  [[nodiscard]] std::unique_ptr<Likelihood> likelihood(const ResponseTally& tally) const override {
+    return cutpoint_likelihood(link_, tally);
+  }
+
+  [[nodiscard]] Moments moments(double predictor, double /*size*/, Own own) const override {
+    double mean = 0;
+    double squares = 0;
+    for (std::size_t k = 0; k < own.size(); ++k) {
+      const double above = link_.probability(predictor - own[k]);
+      mean += above;
+      squares += static_cast<double>(2 * k + 1) * above;
+    }
+    return {mean, squares - mean * mean};
+  }
+
+  [[nodiscard]] double draw(double predictor, double /*size*/, Own own, Random& random) const override {
+    return static_cast<double>(std::ranges::lower_bound(own, predictor + link_.quantile(random.uniform())) -
+                               own.begin());
+  }
+
+  [[nodiscard]] Forecaster forecaster(const Model& model, const OwnParameters& own,
                                       double tail) const override {
-    const ParameterBlock& block = layout[kCutpoints];
-    Forecaster result = category_forecaster(model.response_categories, 1,
-                                            {means.begin() + block.first, means.begin() + block.end()}, tail);
+    Forecaster result = category_forecaster(link_, model.response_categories, 1, own.means, tail);
     // Cutpoints move with the effects as an intercept would, with the opposite sign.
-    for (std::size_t j = block.first; j < block.end(); ++j)
-      result.shifts.emplace_back(j, -1 / static_cast<double>(block.size()));
+    result.shifts.assign(own.means.size(), -1 / static_cast<double>(own.means.size()));
     return result;
   }
 
@@ -59,13 +82,17 @@ class Ordinal final : public Family {
     for (const double z : {-1.2, -0.4, 0.4, 1.2}) cutpoints.push_back(mean + z * spread);
     return cutpoints;
   }
+
+ private:
+  const Link& link_;
 };
 
 }  // namespace
 
-const Family& ordinal_family() {
-  static const Ordinal family;
-  return family;
+const Family& ordinal_family(const Link& link) {
+  static const Ordinal logit(logit_link());
+  static const Ordinal probit(probit_link());
+  return &link == &logit_link() ? logit : probit;
 }
 
 }  // namespace crosshatch

@@ -6,14 +6,6 @@
 
 namespace crosshatch {
 
-std::vector<Lanes> times(double sign, const Matrix& matrix, const std::vector<Lanes>& padded) {
-  std::vector<Lanes> result(padded.size());
-  for (std::size_t i = 0; i < matrix.rows(); ++i) {
-    for (std::size_t j = 0; j < matrix.columns(); ++j) result[i] += sign * matrix(i, j) * padded[j];
-  }
-  return result;
-}
-
 Lanes inner_product(const LevelValues& a, const LevelValues& b) {
   Lanes sum;
   for (std::size_t k = 0; k < a.size(); ++k) sum += kernels::dot(a[k], b[k]);

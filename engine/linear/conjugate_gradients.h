@@ -10,9 +10,6 @@ namespace crosshatch {
 
 Lanes inner_product(const LevelValues& a, const LevelValues& b);
 
-/// matrix × x, for an x that is padded with zeros.
-std::vector<Lanes> times(double sign, const Matrix& matrix, const std::vector<Lanes>& padded);
-
 inline constexpr int kMostIterations = 5000;
 
 /// Writes its product with the first argument into the second.

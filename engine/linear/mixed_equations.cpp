@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "engine/linear/lane_algebra.h"
 #include "engine/linear/level_algebra.h"
 #include "kernels/dense.h"
 

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "engine/base/parallel.h"
+#include "engine/linear/lane_algebra.h"
 #include "kernels/dense.h"
 
 namespace crosshatch {

@@ -32,7 +32,7 @@ const Method& find_method(std::string_view name) {
 
 void check_model(const Method& method, const Model& model) {
   const Formula& formula = model.formula;
-  if (!method.any_family && model.family->traits.has_categories) {
+  if (!method.any_family && !model.family->traits.has_residual) {
     refuse("{} cannot fit the {} family, only a Gaussian response. Use collapsed.", method.name,
            model.family->traits.name);
   }

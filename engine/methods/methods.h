@@ -29,8 +29,9 @@ void check_model(const Method& method, const Model& model);
 inline constexpr std::uint32_t kDefaultTargetEss = 1000;
 
 Sampler prepare_collapsed(const Problem& problem);
-/// What collapsed becomes for a data set with a slope store.
+/// What collapsed becomes for a data set with a slope store, and for one with a row store.
 Sampler prepare_slopes(const Problem& problem);
+Sampler prepare_glmm(const Problem& problem);
 Sampler prepare_gibbs(const Problem& problem);
 Sampler prepare_psgld(const Problem& problem);
 Sampler prepare_psgld_cv(const Problem& problem);

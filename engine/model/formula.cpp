@@ -82,10 +82,18 @@ void add_offset(const Expression& call, Formula& formula) {
   if (kind == ValueKind::kCategories) fail(call, "an offset must be numbers");
 }
 
+void read_response(const Expression& part, Formula& formula) {
+  const bool paired = part.calls("cbind");
+  if (paired && part.arguments.size() != 2) fail(part, "cbind() takes the successes and the failures");
+  formula.response = number_variable(paired ? part.arguments[0] : part, "the response");
+  if (paired) formula.failures = number_variable(part.arguments[1], "the response");
+}
+
 Formula read_formula(std::string_view text) {
   const Expression whole = parse_expression(text);
   if (!whole.calls("~")) throw FormulaFault{text.size(), "expected '~' after the response"};
-  Formula formula{.text = std::string(text), .response = number_variable(whole.arguments[0], "the response")};
+  Formula formula{.text = std::string(text)};
+  read_response(whole.arguments[0], formula);
   formula.fixed = read_terms(whole.arguments[1], [&](const Expression& special) {
     (special.calls("offset") ? add_offset : add_random_term)(special, formula);
   });
@@ -110,6 +118,15 @@ Formula read_formula(std::string_view text) {
 }
 
 }  // namespace
+
+std::vector<const Variable*> Formula::responses() const {
+  if (failures) return {&response, &*failures};
+  return {&response};
+}
+
+std::string Formula::response_label() const {
+  return failures ? fmt::format("cbind({}, {})", response.label, failures->label) : response.label;
+}
 
 std::vector<const Variable*> Formula::predictors() const {
   std::vector<const Variable*> all;

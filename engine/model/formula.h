@@ -1,6 +1,7 @@
 // Model formulas in the notation of lme4.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -29,10 +30,14 @@ struct GroupTerm {
 struct Formula {
   std::string text;
   Variable response;
+  std::optional<Variable> failures;  // of cbind(response, failures)
   TermList fixed;
   std::vector<Variable> offsets;
   std::vector<GroupTerm> groups;
 
+  /// The response, and any failures.
+  [[nodiscard]] std::vector<const Variable*> responses() const;
+  [[nodiscard]] std::string response_label() const;
   /// The variables of the fixed and the random terms, each once.
   [[nodiscard]] std::vector<const Variable*> predictors() const;
   [[nodiscard]] bool has_slopes() const;

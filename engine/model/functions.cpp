@@ -67,7 +67,7 @@ constexpr std::array kNamed{
 
 /// What to write in place of functions that other formulas often have.
 constexpr std::array<std::pair<std::string_view, std::string_view>, 8> kHints{{
-    {"cbind", "The response must be one column"},
+    {"cbind", "Only a binomial response can be cbind(successes, failures)"},
     {"offset", "An offset can only be added at the top level of the formula"},
     {"s", "For a smooth curve, write ns(x, df = 4)"},
     {"ordered", "Write factor(x, levels = c(...))"},

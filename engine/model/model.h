@@ -18,6 +18,7 @@ struct ModelOptions {
   std::map<std::string, std::uint64_t> min_counts;  // by grouping factor
   PriorOptions prior;
   std::string weights;  // a column; empty for none
+  std::string link;     // empty for the family's usual one
 };
 
 /// A column of X that was a sum of multiples of earlier ones, to within `tolerance`, in every fitted row. The
@@ -41,10 +42,7 @@ struct Model {
   [[nodiscard]] bool has_slopes_or_weights() const {
     return formula.has_slopes() || !options.weights.empty();
   }
-  /// Only the sampler for slopes takes a prior on a Gaussian model's coefficients.
-  [[nodiscard]] bool needs_slope_store() const {
-    return has_slopes_or_weights() || (!options.prior.coefficients.empty() && response_categories.empty());
-  }
+
   [[nodiscard]] std::vector<EffectColumn> effects() const { return effect_columns(formula, codings); }
 };
 

@@ -37,7 +37,8 @@ Names ParameterLayout::names() const {
   Names result;
   for (const ParameterBlock& block : blocks_) {
     for (const std::string& label : block.labels)
-      result.push_back(fmt::format("{}[{}]", block.kind.name, label));
+      result.push_back(block.kind.single ? std::string(block.kind.name)
+                                         : fmt::format("{}[{}]", block.kind.name, label));
   }
   return result;
 }

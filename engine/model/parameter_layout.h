@@ -12,6 +12,7 @@ struct ParameterKind {
   std::string_view name;       // of its array, and before the bracket in its parameters' names
   std::string_view dimension;  // of its array
   bool positive;
+  bool single = false;  // then its parameter has no bracket
 
   bool operator==(const ParameterKind&) const = default;
 };
@@ -20,8 +21,9 @@ inline constexpr ParameterKind kCoefficients{"b", "coefficient", false};
 inline constexpr ParameterKind kCutpoints{"cutpoint", "threshold", false};
 inline constexpr ParameterKind kVariances{"sigma2", "component", true};
 inline constexpr ParameterKind kCorrelations{"cor", "pair", false};
+inline constexpr ParameterKind kShape{"shape", "dispersion", true, true};
 /// In the order in which a draw lists them.
-inline constexpr std::array kParameterKinds{kCoefficients, kCutpoints, kVariances, kCorrelations};
+inline constexpr std::array kParameterKinds{kCoefficients, kCutpoints, kVariances, kCorrelations, kShape};
 
 struct ParameterBlock {
   ParameterKind kind;
@@ -45,7 +47,7 @@ class ParameterLayout {
   [[nodiscard]] std::vector<ParameterBlock> blocks() const;
   [[nodiscard]] const ParameterBlock& block_of(std::size_t parameter) const;
   [[nodiscard]] std::size_t size() const { return blocks_.back().end(); }
-  /// b[x], cutpoint[1|2], sigma2[g], cor[(Intercept),x|g]
+  /// b[x], cutpoint[1|2], sigma2[g], cor[(Intercept),x|g], shape
   [[nodiscard]] Names names() const;
 
   bool operator==(const ParameterLayout&) const = default;

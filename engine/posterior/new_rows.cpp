@@ -38,10 +38,13 @@ NewRows::NewRows(Model model, const std::vector<FactorEffects>& effects, Table t
   if (const std::string& weights = model_.options.weights;
       table_.find({weights, ColumnKind::kNumbers}) != nullptr) {
     exclude_weightless(table_, weights, checked);
-  } else if (!weights.empty()) {
+  } else if (!weights.empty() && has_weights_as_sizes(model_)) {
     warnings_.push_back(fmt::format("The table has no {}, so the intervals are for rows with a weight of 1.",
                                     in_quotes(weights)));
   }
+  if (model_.formula.failures && !has_response(model_, table_))
+    warnings_.push_back(fmt::format("The table does not give {}, so the intervals are for single trials.",
+                                    model_.formula.response_label()));
   for (const Variable* variable : model_.formula.predictors()) check_variable(*variable, checked);
   for (const Variable& offset : model_.formula.offsets)
     check_values(offset.expression, table_, model_.codings, checked);

@@ -66,6 +66,15 @@ struct Convergence {
   bool lacks_intercept = false;
 };
 
+/// The distribution of the response in a sample of the rows, beside those of responses that the fit simulates
+/// for them.
+struct ModelCheck {
+  std::uint64_t rows = 0;
+  Names bins;
+  Vector observed;  // the share in each bin
+  std::vector<Vector> replicated;
+};
+
 struct Posterior {
   std::shared_ptr<const Model> model;
   DataSummary data;
@@ -79,7 +88,11 @@ struct Posterior {
   RunLength length;
   std::shared_ptr<const Draws> draws;
   Convergence convergence;
-  /// and a point estimator these.
+  /// The first release took every predictor as normal about the posterior means, and its runs keep their
+  /// predictions.
+  bool has_normal_predictors = false;
+  ModelCheck check;  // empty without effects, and in the first file format
+                     /// and a point estimator these.
   Vector estimates;
   Vector standard_errors;
 

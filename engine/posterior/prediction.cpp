@@ -1,12 +1,32 @@
 #include "engine/posterior/prediction.h"
 
 #include <cmath>
+#include <numeric>
 
 #include "engine/base/errors.h"
 #include "engine/posterior/distribution.h"
 #include "kernels/dense.h"
 
 namespace crosshatch {
+
+namespace {
+
+/// The means of the parameters and of the effects may come from different draws. Their errors then do not
+/// cancel, which matters where the data pin down only their sum. So the centre moves to within chance of the
+/// joint draws' own mean. Returns how far, and takes that off the deviations.
+double correct_centre(Vector& deviations) {
+  constexpr double kStandardErrors = 3;
+  const auto count = static_cast<double>(deviations.size());
+  const double mean = std::reduce(deviations.begin(), deviations.end()) / count;
+  const double chance =
+      kStandardErrors *
+      std::sqrt(std::max(0.0, kernels::dot(deviations, deviations) / count - mean * mean) / (count - 1));
+  const double move = std::copysign(std::max(0.0, std::abs(mean) - chance), mean);
+  for (double& deviation : deviations) deviation -= move;
+  return move;
+}
+
+}  // namespace
 
 void PredictionTally::add(const PredictionTally& later) {
   for (std::size_t gap = 0; gap < kGaps; ++gap) {
@@ -51,24 +71,34 @@ Predictor::Predictor(const Posterior& posterior, Model model, Table table, doubl
   for (std::size_t s = 0; s < samples.size(); ++s) samples[s] = s * available / samples.size();
   gather(samples);
   find_covariance();
-  forecaster_ =
-      posterior.model->family->forecaster(*posterior.model, posterior.layout, means_, (1 - level) / 2);
-  baseline_.resize(samples.size());
-  for (const auto& [parameter, weight] : forecaster_.shifts)
-    kernels::add_scaled(weight, deviations_.row(parameter), baseline_);
+  set_forecaster((1 - level) / 2);
+}
+
+void Predictor::set_forecaster(double tail) {
+  const Family& family = *posterior_.model->family;
+  const ParameterBlock block = family.own_parameters(posterior_.layout);
+  OwnParameters own{{means_.data() + block.first, means_.data() + block.end()},
+                    Matrix(deviations_.columns(), block.size())};
+  for (std::size_t j = block.first; j < block.end(); ++j) {
+    const Vector series = posterior_.series(j);
+    for (std::size_t s = 0; s < samples_.size(); ++s) own.draws(s, j - block.first) = series[samples_[s]];
+  }
+  forecaster_ = family.forecaster(*posterior_.model, own, tail);
+  baseline_.resize(deviations_.columns());
+  for (std::size_t j = 0; j < forecaster_.shifts.size(); ++j)
+    kernels::add_scaled(forecaster_.shifts[j], deviations_.row(block.first + j), baseline_);
 }
 
 /// A sample counts the joint draws of the effects, chain after chain.
 void Predictor::gather(const std::vector<std::size_t>& samples) {
   const std::vector<std::uint32_t>& kept = effects_->kept_draws;
+  for (const std::size_t sample : samples)
+    samples_.push_back(sample / kept.size() * posterior_.length.draws + kept[sample % kept.size()]);
   deviations_ = Matrix(posterior_.layout.size(), samples.size());
   for (std::size_t j = 0; j < deviations_.rows(); ++j) {
     const Vector series = posterior_.series(j);
     means_.push_back(Distribution(series).mean());
-    for (std::size_t s = 0; s < samples.size(); ++s)
-      deviations_(j, s) =
-          series[samples[s] / kept.size() * posterior_.length.draws + kept[samples[s] % kept.size()]] -
-          means_[j];
+    for (std::size_t s = 0; s < samples.size(); ++s) deviations_(j, s) = series[samples_[s]] - means_[j];
   }
   Vector draw(effects_->levels());
   effect_draws_.resize(draw.size() * samples.size());
@@ -95,11 +125,11 @@ void Predictor::find_covariance() {
   }
 }
 
-Predictor::Linear Predictor::linear_predictor(DesignBatch& design, std::size_t index,
-                                              std::uint64_t row) const {
+Outlook Predictor::outlook_of(DesignBatch& design, std::size_t index, std::uint64_t row,
+                              Vector& draws) const {
   const std::size_t samples = baseline_.size();
-  Vector deviations = baseline_;
-  Linear linear{design.column(rows_.matrix().offset_column())[index], 0};
+  Vector& deviations = draws = baseline_;
+  Outlook linear{.centre = design.column(rows_.matrix().offset_column())[index]};
   for (std::size_t j = 0; j < columns_.size(); ++j) {
     const double x = design.column(columns_[j])[index];
     linear.centre += x * means_[j];
@@ -117,13 +147,25 @@ Predictor::Linear Predictor::linear_predictor(DesignBatch& design, std::size_t i
     linear.centre += value * mean;
     if (level == NewRows::kNewLevel) {
       for (std::size_t v = 0; v < used_.size(); ++v)
-        linear.variance += value * z(v) * covariance_(effect.index, used_[v].index);
+        linear.fresh_variance += value * z(v) * covariance_(effect.index, used_[v].index);
       continue;
     }
-    const float* draws = &effect_draws_[(effect.first + level) * samples];
-    for (std::size_t s = 0; s < samples; ++s) deviations[s] += value * (draws[s] - mean);
+    const float* effects = &effect_draws_[(effect.first + level) * samples];
+    for (std::size_t s = 0; s < samples; ++s) deviations[s] += value * (effects[s] - mean);
   }
-  linear.variance += kernels::dot(deviations, deviations) / static_cast<double>(samples);
+  if (!posterior_.has_normal_predictors) linear.centre += correct_centre(deviations);
+  linear.variance =
+      linear.fresh_variance + kernels::dot(deviations, deviations) / static_cast<double>(samples);
+  const double size = matrix.has_effect_columns() ? design.column(matrix.size_column())[index] : 1;
+  linear.size = size > 0 ? size : std::nan("");
+  if (posterior_.has_normal_predictors || !bounds_means()) {
+    draws = {0};
+    linear.fresh_variance = linear.variance;
+  }
+  const double shift =
+      linear.centre - std::reduce(draws.begin(), draws.end()) / static_cast<double>(draws.size());
+  for (double& draw : draws) draw += shift;
+  linear.draws = draws;
   return linear;
 }
 
@@ -132,6 +174,7 @@ Frame Predictor::heading() const {
   for (const std::string& category : posterior_.model->response_categories)
     names.push_back("p[" + category + "]");
   for (const NamedCount& factor : rows_.new_levels()) names.push_back("new_" + factor.name);
+  if (bounds_means()) names.insert(names.end(), {"mean_lower", "mean_upper"});
   Frame frame;
   for (const std::string& name : names) frame.columns.emplace_back(name, Vector());
   return frame;
@@ -143,10 +186,11 @@ Frame Predictor::predict(std::size_t batch, PredictionTally& tally) const {
   Frame frame = heading();
   for (auto& column : frame.columns) column.second = Vector(design.rows(), std::nan(""));
   Vector cells;
+  Vector draws;
   for (std::size_t i = 0; i < design.rows(); ++i) {
     const std::uint64_t row = batch * kBatchRows + i;
     const bool complete = rows_.is_complete(row);
-    const Linear linear = complete ? linear_predictor(design, i, row) : Linear{};
+    const Outlook linear = complete ? outlook_of(design, i, row, draws) : Outlook{};
     if (!complete || !std::isfinite(linear.centre) || !rows_.is_estimable(design, i)) {
       const auto gap = !complete ? PredictionTally::kMissingValue
                                  : (std::isfinite(linear.centre) ? PredictionTally::kNotEstimable
@@ -154,14 +198,12 @@ Frame Predictor::predict(std::size_t batch, PredictionTally& tally) const {
       if (tally.gaps[gap]++ == 0) tally.first_rows[gap] = row;
       continue;
     }
-    const double weight =
-        rows_.matrix().has_effect_columns() ? design.column(rows_.matrix().weight_column())[i] : 1;
-    const Forecast forecast =
-        forecaster_.forecast(linear.centre, linear.variance, weight > 0 ? weight : std::nan(""));
+    const Forecast forecast = forecaster_.forecast(linear);
     cells = {forecast.mean, forecast.sd, forecast.lower, forecast.upper, std::sqrt(linear.variance)};
     cells.insert(cells.end(), forecast.probabilities.begin(), forecast.probabilities.end());
     for (std::size_t k = 0; k < rows_.new_levels().size(); ++k)
       cells.push_back(rows_.level(k, row) == NewRows::kNewLevel ? 1 : 0);
+    if (bounds_means()) cells.insert(cells.end(), {forecast.mean_lower, forecast.mean_upper});
     for (std::size_t c = 0; c < cells.size(); ++c) std::get<Vector>(frame.columns[c].second)[i] = cells[c];
 
     double response = design.column(rows_.matrix().response_column())[i];

@@ -1,8 +1,8 @@
 // Predictions for new rows.
 //
-// The linear predictor's mean comes from the posterior means. Its variance comes from joint draws of b and
-// the effects, so it allows for every correlation among them. A new level adds z'Σz for its factor's mean
-// covariance Σ. The predictor is then taken as normal.
+// A row's linear predictor has a value for each joint draw of b and the effects, so it allows for every
+// correlation among them. Those draws are few, so they are centred on the mean of all. A new level adds a
+// normal number, with the variance z'Σz for its factor's mean covariance Σ.
 #pragma once
 
 #include <array>
@@ -46,11 +46,6 @@ class Predictor {
   [[nodiscard]] Frame conclude(const PredictionTally& tally) const;
 
  private:
-  struct Linear {
-    double centre;
-    double variance;
-  };
-
   /// One effect of a factor that is not left out.
   struct Effect {
     std::size_t factor;  // among those
@@ -60,7 +55,11 @@ class Predictor {
 
   void gather(const std::vector<std::size_t>& samples);
   void find_covariance();
-  [[nodiscard]] Linear linear_predictor(DesignBatch& design, std::size_t index, std::uint64_t row) const;
+  /// Its draws are kept in `draws`.
+  [[nodiscard]] Outlook outlook_of(DesignBatch& design, std::size_t index, std::uint64_t row,
+                                   Vector& draws) const;
+  void set_forecaster(double tail);
+  [[nodiscard]] bool bounds_means() const { return !posterior_.model->family->traits.has_residual; }
 
   const Posterior& posterior_;
   std::shared_ptr<const Effects> effects_;
@@ -69,6 +68,7 @@ class Predictor {
   std::vector<Effect> used_;
   Matrix covariance_;                 // of a new level's effects
   std::vector<std::size_t> columns_;  // of the design, for each coefficient
+  std::vector<std::size_t> samples_;  // where each joint draw lies in a series
   Vector means_;                      // of the parameters
   Matrix deviations_;                 // from those, by parameter and sample
   Vector baseline_;                   // what the family's parameters add to every predictor, by sample

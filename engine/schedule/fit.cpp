@@ -31,13 +31,11 @@ std::vector<VariancePrior> variance_priors(const Dataset& data) {
   const Conditioning& conditioning = data.store.conditioning;
   const Names& labels = data.layout[kVariances].labels;
   Vector units(labels.size(), conditioning.unit);
-  if (data.slopes) {
-    double* unit = units.data();
-    for (const SlopeFactor& factor : data.slopes->factors) {
-      for (const double spread : factor.spreads) *unit++ /= spread;
-    }
-    *unit *= std::sqrt(data.slopes->mean_weight);
+  double* unit = units.data();
+  for (std::size_t k = 0; k < data.store.factors.size() && data.basis(k) != nullptr; ++k) {
+    for (const double spread : data.basis(k)->spreads) *unit++ /= spread;
   }
+  if (data.slopes) *unit *= std::sqrt(data.slopes->mean_weight);
   return make_priors(data.model.options.prior, labels, conditioning.response_sd / conditioning.unit, units);
 }
 
@@ -57,9 +55,10 @@ void set_up(Job& job, const Plan& plan) {
 }  // namespace
 
 Fit::Fit(Table table, const Plan& plan, std::uint32_t replication, const std::optional<Model>& stored)
-    : Fit(std::make_shared<Dataset>(
-              build_dataset(make_design(std::move(table), plan.model, stored),
-                            {.index_cells = plan.uses_subsets(), .memory_limit = plan.memory_limit})),
+    : Fit(std::make_shared<Dataset>(build_dataset(make_design(std::move(table), plan.model, stored),
+                                                  {.index_cells = plan.uses_subsets(),
+                                                   .keep_sample = plan.keeps_effects(),
+                                                   .memory_limit = plan.memory_limit})),
           plan, replication) {}
 
 Fit::Fit(std::shared_ptr<const Dataset> data, Plan plan, std::uint32_t replication)

@@ -143,6 +143,8 @@ void RunningJob::write(Posterior finished) {
     finished.seconds = seconds;
   }
   tasks_.clear();
+  if (finished.draws->effects())
+    check_against(job_.problem.data.sample, job_.problem.stream.at(UINT32_MAX), finished);
   workplace_.output.write(replication_, finished);
   bundles_.clear();
 }

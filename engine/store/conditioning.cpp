@@ -69,7 +69,7 @@ Alias alias_of(AliasedColumn column, const Matrix& solver, const Conditioning& c
 
 Conditioning find_conditioning(const Design& design, const DesignMatrix& matrix) {
   const bool intercept = design.model.formula.fixed.intercept;
-  const bool gaussian = !design.model.family->traits.has_categories;
+  const bool gaussian = design.model.family->traits.has_residual;
   const std::size_t response = matrix.response_column();
   const auto n = static_cast<double>(design.summary.observations);
   const Vector first_row = first_used_row(design, matrix);

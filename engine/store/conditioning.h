@@ -27,7 +27,7 @@ struct Conditioning {
   Vector least_squares;
 
   /// Replaces a design batch's first columns by X̃, and the column after them by the working response. A
-  /// latent response counts as zero, so that column is then minus the offset.
+  /// response without a residual counts as zero, so that column is then minus the offset.
   void shift_and_fit(const DesignMatrix& matrix, const Family& family, DesignBatch& batch) const;
   /// From X̃ to W: those columns, or one row or sum of rows.
   void rotate(DesignBatch& batch) const;

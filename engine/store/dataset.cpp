@@ -6,10 +6,11 @@
 
 #include "engine/base/errors.h"
 #include "engine/base/parallel.h"
-#include "engine/design/separating_terms.h"
 #include "engine/store/identification.h"
 #include "engine/store/nesting.h"
+#include "engine/store/separation.h"
 #include "engine/store/sums.h"
+#include "kernels/dense.h"
 
 namespace crosshatch {
 namespace {
@@ -62,14 +63,12 @@ void name_parameters(const DesignMatrix& matrix, Dataset& data) {
 
 /// A mean that only the effects can carry may go to any one factor, and chains do not cross between those
 /// modes.
-void warn_of_missing_intercept(Dataset& data) {
+void warn_of_missing_intercept(double mean, Dataset& data) {
   const Store& store = data.store;
   constexpr double kMostStandardErrors = 5;
   std::size_t fewest = SIZE_MAX;
   for (const Factor& factor : store.factors) fewest = std::min(fewest, factor.levels());
-  const Vector& sums = store.factors.front().response_sums;
-  const double mean = data.slopes ? data.slopes->response_mean
-                                  : std::accumulate(sums.begin(), sums.end(), 0.0) / store.observations();
+
   if (std::abs(mean) * std::sqrt(static_cast<double>(fewest)) < kMostStandardErrors) return;
   data.lacks_needed_intercept = true;
   data.summary.warnings.emplace_back(
@@ -78,13 +77,13 @@ void warn_of_missing_intercept(Dataset& data) {
       "it, and the chains may not show that another could. Add an intercept.");
 }
 
-void check_memory(const Design& design, const Store& store, const DatasetOptions& options) {
+void check_memory(const Store& store, const DatasetOptions& options) {
   const auto factors = static_cast<double>(store.factors.size());
   const auto width = static_cast<double>(round_up(store.coefficients + 1, kLanes));
   double per_observation = 4 * std::min(factors * (factors - 1), static_cast<double>(current_threads())) +
                            3 * factors * (factors - 1);
   if (options.index_cells) per_observation += 8 * width + 40;
-  if (design.model.family->traits.has_categories) per_observation += 8 * width + 12 * factors;
+
   double bytes =
       per_observation * store.observations() + 16 * width * static_cast<double>(store.total_levels());
   for (const Factor& factor : store.factors)
@@ -126,28 +125,20 @@ LargeVector<std::uint64_t> index_cells(const Design& design, const Store& store,
   return positions;
 }
 
-void reserve_latent(const Store& store, LatentObservations& latent) {
-  const std::uint64_t n = store.rows;
-  if (n > INT32_MAX) refuse("probit and ordinal models take fewer than 2^31 observations.");
-
-  latent.covariates.assign(n * store.stride, 0);
-  latent.offsets.resize(n);
-  latent.categories.resize(n);
-}
-
-void link_latent(Design& design, const Store& store, LatentObservations& latent) {
-  latent.category_counts.resize(design.model.response_categories.size());
-  for (const std::uint8_t category : latent.categories) ++latent.category_counts[category];
-  latent.patterns.resize(store.factors.size());
-  parallel_for(store.factors.size(), [&](std::size_t k) {
-    const LevelLists<std::uint32_t> lists(design.groupings[k],
-                                          [](std::uint64_t i) { return static_cast<std::uint32_t>(i); });
-    latent.patterns[k] = Pattern(lists, lists.size(), store.factors[k].blocks);
-  });
-  for (Grouping& grouping : design.groupings) latent.levels.push_back(std::move(grouping.levels));
+void add_rows(const Design& design, const DesignMatrix& matrix, const DatasetOptions& options,
+              Dataset& data) {
+  const RowStore& rows = data.rows.emplace(build_row_store(design, matrix, data.store, options.memory_limit));
+  if (rows.effect_columns > 0) warn_of_unidentified(data);
+  warn_of_separation(design, matrix, data);
+  warn_of_missing_intercept(rows.constant * (1 - kernels::dot(rows.column_means, rows.column_means)), data);
 }
 
 }  // namespace
+
+const EffectBasis* Dataset::basis(std::size_t factor) const {
+  if (rows) return &rows->factors[factor];
+  return slopes ? &slopes->factors[factor] : nullptr;
+}
 
 std::size_t Dataset::effect_count() const {
   std::size_t count = 0;
@@ -178,28 +169,29 @@ Dataset build_dataset(Design design, const DatasetOptions& options) {
   }
   name_parameters(matrix, data);
   store.nestings = find_nestings(design, data.summary.warnings);
-  if (design.model.needs_slope_store()) {
+  if (options.keep_sample) data.sample = sample_rows(design, matrix, data.layout);
+  if (!design.model.family->traits.has_residual) {
+    add_rows(design, matrix, options, data);
+    return data;
+  }
+  if (needs_slope_store(design.model)) {
     data.slopes = build_slope_store(design, matrix, store, options.memory_limit);
     warn_of_unidentified(data);
   }
   if (design.model.has_slopes_or_weights()) {
-    warn_of_missing_intercept(data);
+    warn_of_missing_intercept(data.slopes->response_mean, data);
     return data;
   }
-  check_memory(design, store, options);
+  check_memory(store, options);
 
   LargeVector<std::uint64_t> cell_positions;
-  if (design.model.family->traits.has_categories) {
-    reserve_latent(store, data.latent.emplace());
-    data.latent->separating_columns = separating_columns(design, matrix);
-  } else if (options.index_cells && store.factors.size() == 2) {
+  if (options.index_cells && store.factors.size() == 2)
     cell_positions = index_cells(design, store, data.cells.emplace());
-  }
   accumulate_sums(design, matrix, cell_positions, data);
-  warn_of_missing_intercept(data);
+  const Vector& sums = store.factors.front().response_sums;
+  warn_of_missing_intercept(std::accumulate(sums.begin(), sums.end(), 0.0) / store.observations(), data);
   design.table = {};
   link_factors(design, store);
-  if (data.latent) link_latent(design, store, *data.latent);
   return data;
 }
 

@@ -4,8 +4,9 @@
 
 #include <optional>
 
+#include "engine/posterior/model_check.h"
 #include "engine/store/cell_index.h"
-#include "engine/store/latent_observations.h"
+#include "engine/store/row_store.h"
 #include "engine/store/slope_store.h"
 #include "engine/store/store.h"
 
@@ -21,10 +22,14 @@ struct Dataset {
 
   Store store;
   std::optional<CellIndex> cells;
-  std::optional<LatentObservations> latent;
-  /// With slopes or weights, this takes the place of the store's sums by level and of its patterns.
+  /// With slopes or weights, or a response that is not Gaussian, one of these takes the place of the store's
+  /// sums and patterns.
   std::optional<SlopeStore> slopes;
+  std::optional<RowStore> rows;
+  SampleRows sample;
 
+  /// Null if the factors have plain intercepts, in the store.
+  [[nodiscard]] const EffectBasis* basis(std::size_t factor) const;
   /// Over all levels of all `effects`.
   [[nodiscard]] std::size_t effect_count() const;
   [[nodiscard]] LevelValues zero_effects() const;
@@ -35,6 +40,7 @@ struct Dataset {
 
 struct DatasetOptions {
   bool index_cells = false;
+  bool keep_sample = false;
   double memory_limit = kNoMemoryLimit;
 };
 

@@ -182,7 +182,7 @@ Reduction reduce(const Design& design, const DesignMatrix& matrix, const Vector&
 
 void shift_batch(const DesignMatrix& matrix, const Family& family, const Vector& shift, DesignBatch& batch) {
   const std::span<double> response = batch.column(matrix.response_column());
-  if (family.traits.has_categories) std::fill(response.begin(), response.end(), 0.0);
+  if (!family.traits.has_residual) std::fill(response.begin(), response.end(), 0.0);
   add_scaled(-1, batch.column(matrix.offset_column()), response);
   for (std::size_t j = 0; j < shift.size(); ++j) {
     for (double& value : batch.column(j)) value -= shift[j];

@@ -19,7 +19,8 @@ struct Reduction {
 Reduction reduce(const Design& design, const DesignMatrix& matrix, const Vector& shift,
                  double response_origin);
 
-/// Takes the offset off the response, and the shift off every column. A latent response counts as zero.
+/// Takes the offset off the response, and the shift off every column. A response without a residual counts as
+/// zero.
 void shift_batch(const DesignMatrix& matrix, const Family& family, const Vector& shift, DesignBatch& batch);
 
 }  // namespace crosshatch

@@ -5,14 +5,6 @@
 
 namespace crosshatch {
 
-std::vector<std::pair<std::size_t, std::size_t>> SlopeFactor::entries() const {
-  std::vector<std::pair<std::size_t, std::size_t>> all;
-  for (std::size_t j = 0; j < columns; ++j) {
-    for (std::size_t k = blocks[j]; k <= j; ++k) all.emplace_back(j, k);
-  }
-  return all;
-}
-
 LevelValues SlopeStore::zero_level_values() const {
   LevelValues values;
   for (const SlopeFactor& factor : factors) values.emplace_back(factor.response_sums.size());
@@ -57,21 +49,12 @@ Ratios SlopeStore::rough_ratios(double observations) const {
 
 void SlopeStore::write_covariances(const std::vector<Matrix>& covariances, double residual_variance,
                                    double unit, std::span<double> out) const {
-  std::size_t variance = 0;
-  std::size_t correlation = 1;
-  for (const SlopeFactor& factor : factors) correlation += factor.columns;
-  for (std::size_t k = 0; k < factors.size(); ++k) {
-    const SlopeFactor& factor = factors[k];
-    const Matrix user = factor.map * covariances[k] * transpose(factor.map);
-    for (std::size_t j = 0; j < factor.columns; ++j) {
-      out[variance++] = unit * unit * std::max(user(j, j), 0.0);
-      for (std::size_t m = j + 1; m < factor.columns && factor.blocks[m] == factor.blocks[j]; ++m) {
-        const double product = user(j, j) * user(m, m);
-        out[correlation++] = product > 0 ? std::clamp(user(j, m) / std::sqrt(product), -1.0, 1.0) : 0;
-      }
-    }
-  }
-  out[variance] = unit * unit * mean_weight * residual_variance;
+  double* variances = out.data();
+  double* correlations = variances + 1;
+  for (const SlopeFactor& factor : factors) correlations += factor.columns;
+  for (std::size_t k = 0; k < factors.size(); ++k)
+    factors[k].write_covariance(covariances[k], unit, variances, correlations);
+  *variances = unit * unit * mean_weight * residual_variance;
 }
 
 }  // namespace crosshatch

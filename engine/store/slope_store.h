@@ -1,24 +1,17 @@
 // The data of a model whose levels may have several effects, or whose rows have weights.
 //
 // Everything is on the working scale, and each row is multiplied by the square root of its weight over the
-// mean weight. A factor's columns Z are standardised, so that neither their units nor, in a correlated term
-// with an intercept, their origins matter.
+// mean weight.
 #pragma once
 
 #include <vector>
 
-#include "engine/store/store.h"
+#include "engine/store/effect_basis.h"
 #include "kernels/covariance_terms.h"
 
 namespace crosshatch {
 
-struct SlopeFactor {
-  std::size_t columns = 0;
-  std::vector<std::size_t> blocks;  // for each column, the first of those that it is correlated with
-  Vector centres;
-  Vector spreads;
-  Matrix map;  // the user's effects are unit × map × the working ones
-
+struct SlopeFactor : EffectBasis {
   Vector response_sums;   // Z'y of each level
   Vector covariate_sums;  // Z'W, in rows of `Store::stride`
 
@@ -37,8 +30,7 @@ struct SlopeFactor {
   double pass_nanoseconds = 0;
 
   [[nodiscard]] std::size_t levels() const { return tier_of.size(); }
-  /// The free entries (j, k) of its covariance, with k ≤ j.
-  [[nodiscard]] std::vector<std::pair<std::size_t, std::size_t>> entries() const;
+
   [[nodiscard]] kernels::GramTiers tiers() const { return {{columns, grams.data()}, tier_sizes}; }
   [[nodiscard]] std::span<const std::uint32_t> tiers_in(const Block& block) const {
     return std::span(tier_of).subspan(block.first_level, block.end_level - block.first_level);
@@ -56,8 +48,8 @@ using Ratios = std::vector<Vector>;
 
 struct SlopeStore {
   std::vector<SlopeFactor> factors;
-  std::vector<Vector>
-      nested_products;  // for each of the store's nestings, Z_fine'Z_coarse in each fine level
+  /// For each of the store's nestings, Z_fine'Z_coarse in each fine level.
+  std::vector<Vector> nested_products;
   double mean_weight = 1;
   double response_mean = 0;
 

@@ -11,74 +11,6 @@
 namespace crosshatch {
 namespace {
 
-struct Moments {
-  double count = 0;
-  double mean = 0;
-  double squares = 0;  // about the mean
-
-  static Moments of(std::span<const double> values) {
-    if (values.empty()) return {};
-    Moments moments{static_cast<double>(values.size())};
-    for (const double value : values) moments.mean += (value - values.front()) / moments.count;
-    moments.mean += values.front();
-    for (const double value : values) moments.squares += (value - moments.mean) * (value - moments.mean);
-    return moments;
-  }
-
-  void add(const Moments& more) {
-    if (more.count == 0) return;
-    const double change = more.mean - mean;
-    squares += more.squares + change * change * count * more.count / (count + more.count);
-    count += more.count;
-    mean += change * (more.count / count);
-  }
-};
-
-/// Of the weights, and then of each effect's column.
-std::vector<Moments> find_moments(const Design& design, const DesignMatrix& matrix, std::size_t effects) {
-  using Part = std::pair<DesignBatch, std::vector<Moments>>;
-  std::vector<Moments> all(effects + 1);
-  const auto measure = [&](std::size_t index, Part& part) {
-    design.fill(matrix, index, part.first);
-    part.second.clear();
-    for (std::size_t j = 0; j < all.size(); ++j)
-      part.second.push_back(Moments::of(part.first.column(matrix.weight_column() + j)));
-  };
-  map_in_order<Part>(design.table.batches(), measure, [&](std::size_t, const Part& part) {
-    for (std::size_t j = 0; j < all.size(); ++j) all[j].add(part.second[j]);
-  });
-  return all;
-}
-
-/// Centring changes no model in a correlated term with an intercept, and only there. The categories of 0 + f
-/// stay 0 and 1.
-SlopeFactor standardised(const GroupTerm& group, const Codings& codings, std::span<const Moments> moments) {
-  SlopeFactor factor;
-  for (const RandomTerm& term : group.terms) {
-    const std::size_t first = factor.columns;
-    for (const TermColumn& column : term_columns(term.list, codings)) {
-      const auto [count, mean, squares] = moments[factor.columns];
-      const bool centred = term.correlated && term.list.intercept && !column.parts.empty();
-      const double spread = std::sqrt(centred ? squares / (count - 1) : squares / count + mean * mean);
-      if (!std::isfinite(spread))
-        refuse("{} has infinite values, or values too large to square.", in_quotes(column.name));
-      if (spread <= 1e-12 * std::abs(mean))
-        refuse("{} is {:g} in every row, so {} can have no slope for it.", in_quotes(column.name), mean,
-               in_quotes(group.name()));
-      factor.centres.push_back(centred ? mean : 0);
-      factor.spreads.push_back(!term.list.intercept && column.is_indicator() ? 1 : spread);
-      factor.blocks.push_back(term.correlated ? first : factor.columns);
-      ++factor.columns;
-    }
-  }
-  factor.map = Matrix(factor.columns, factor.columns);
-  for (std::size_t j = 0; j < factor.columns; ++j) {
-    factor.map(j, j) = 1 / factor.spreads[j];
-    factor.map(factor.blocks[j], j) -= factor.centres[j] / factor.spreads[j];
-  }
-  return factor;
-}
-
 void reserve(const Store& store, double memory_limit, SlopeStore& slopes) {
   const std::size_t count = slopes.factors.size();
   double columns = 0;
@@ -262,13 +194,9 @@ void form_tiers(const Vector& grams, SlopeFactor& factor) {
 
 SlopeStore build_slope_store(const Design& design, const DesignMatrix& matrix, Store& store,
                              double memory_limit) {
-  const std::vector<Moments> moments = find_moments(design, matrix, design.model.effects().size());
-  SlopeStore slopes{.mean_weight = moments.front().mean};
-  std::size_t first = 1;
-  for (const GroupTerm& group : design.model.formula.groups)
-    first += slopes.factors
-                 .emplace_back(standardised(group, design.model.codings, std::span(moments).subspan(first)))
-                 .columns;
+  const Standardisation standard = standardise(design, matrix);
+  SlopeStore slopes{.mean_weight = standard.mean_weight};
+  for (const EffectBasis& basis : standard.bases) slopes.factors.push_back({basis});
   reserve(store, memory_limit, slopes);
   RowCollector(design, matrix, store, slopes).collect();
   parallel_for(slopes.factors.size(),

@@ -14,16 +14,7 @@ struct WorkingBatch {
 
 std::size_t row_width(const Store& store) { return round_up(store.coefficients + 1, kLanes); }
 
-void keep_latent(std::uint64_t first, const WorkingBatch& batch, const Store& store,
-                 LatentObservations& latent) {
-  for (std::size_t i = 0; i < batch.columns.rows(); ++i) {
-    const double* row = &batch.rows[i * row_width(store)];
-    std::copy_n(row, store.coefficients, latent.covariates.data() + (first + i) * store.stride);
-    latent.offsets[first + i] = -row[store.coefficients];
-  }
-}
-
-void finish_factor(const Vector& sums, const Store& store, bool latent, Factor& factor) {
+void finish_factor(const Vector& sums, const Store& store, Factor& factor) {
   const std::size_t p = store.coefficients;
   factor.response_sums.resize(factor.levels());
   factor.covariate_sums.resize(factor.levels() * store.stride);
@@ -33,7 +24,7 @@ void finish_factor(const Vector& sums, const Store& store, bool latent, Factor& 
     for (std::size_t level = tier.first; level < tier.first + tier.size; ++level) {
       const double* row = &sums[level * row_width(store)];
       std::copy_n(row, p, factor.covariate_sums.data() + level * store.stride);
-      factor.response_sums[level] = latent ? 0 : row[p];
+      factor.response_sums[level] = row[p];
       for (std::size_t i = 0; i < p; ++i)
         kernels::add_scaled(row[i], {row, i + 1}, {gram + packed_index(i, 0), i + 1});
     }
@@ -50,15 +41,12 @@ void accumulate_sums(const Design& design, const DesignMatrix& matrix,
   const std::size_t width = row_width(store);
   // Rotating a row takes p² operations. Unless the rows are kept, their sums can be rotated instead, and W'W
   // is known.
-  const bool rotate_sums = store.has_many_coefficients() && !data.latent && !data.cells;
+  const bool rotate_sums = store.has_many_coefficients() && !data.cells;
   const auto transform = [&](std::size_t index, WorkingBatch& batch) {
     const std::uint64_t first = design.batch_starts[index];
     DesignBatch& columns = batch.columns;
     design.fill(matrix, index, columns);
-    if (data.latent) {
-      const auto categories = columns.column(matrix.response_column());
-      std::copy(categories.begin(), categories.end(), data.latent->categories.begin() + first);
-    }
+
     store.conditioning.shift_and_fit(matrix, *design.model.family, columns);
     if (!rotate_sums) store.conditioning.rotate(columns);
     batch.rows.resize(columns.rows() * width);
@@ -69,7 +57,7 @@ void accumulate_sums(const Design& design, const DesignMatrix& matrix,
       if (rotate_sums && j < p) continue;
       for (std::size_t k = 0; k <= j; ++k) batch.products.push_back(kernels::dot(column, columns.column(k)));
     }
-    if (data.latent) keep_latent(first, batch, store, *data.latent);
+
     for (std::size_t i = 0; data.cells && i < columns.rows(); ++i) {
       std::copy_n(&batch.rows[i * width], width, &data.cells->values[cell_positions[first + i] * width]);
     }
@@ -97,9 +85,8 @@ void accumulate_sums(const Design& design, const DesignMatrix& matrix,
     });
   }
   store.set_products(products);
-  parallel_for(level_sums.size(), [&](std::size_t k) {
-    finish_factor(level_sums[k], store, data.latent.has_value(), store.factors[k]);
-  });
+  parallel_for(level_sums.size(),
+               [&](std::size_t k) { finish_factor(level_sums[k], store, store.factors[k]); });
 }
 
 }  // namespace crosshatch

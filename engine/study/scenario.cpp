@@ -41,8 +41,10 @@ void validate_response(const Scenario& scenario) {
   const Family::Traits& family = scenario.family->traits;
   require(scenario.variances[0] >= 0 && scenario.variances[1] >= 0 && scenario.variances[2] > 0,
           "no variance may be negative, and the residual one must be positive");
-  require(!family.has_categories || (scenario.variances[2] == 1 && quantiles.empty()),
-          "a probit or ordinal response has residual variance 1 and no cuts");
+  require(family.has_residual || (scenario.variances[2] == 1 && quantiles.empty()),
+          "only a Gaussian response has cuts, or a residual variance other than 1");
+  require(scenario.shape.has_value() == family.has_shape && scenario.shape.value_or(1) > 0,
+          "a positive shape is needed for the negbinomial family, and only for it");
   require(scenario.cutpoints.empty() != family.has_cutpoints,
           "cutpoints are needed for the ordinal family, and only for it");
   require(is_increasing(scenario.cutpoints) && scenario.cutpoints.size() < kMaxCategories,
@@ -63,7 +65,7 @@ void validate_slopes(const Slopes& slopes, const Scenario& scenario) {
                 find_name(slopes.covariates, slopes.covariates[j]) == j,
             "slopes must name different covariates, of x1, x2 and so on");
   }
-  require(count == 0 || !scenario.family->traits.has_categories, "slopes need a Gaussian response");
+
   require(slopes.variances.size() == count &&
               std::ranges::all_of(slopes.variances, [](double variance) { return variance >= 0; }),
           "slopes need a variance of at least 0 for each covariate");
@@ -117,7 +119,8 @@ ModelOptions Scenario::model() const {
                                 join(slopes[k].covariates, " + "), kScenarioFactors[k]));
   return {.formula = formula.empty() ? "y ~ " + join(terms, " + ") : formula,
           .family = std::string(family->traits.name),
-          .prior = prior};
+          .prior = prior,
+          .link = unusual_link(*family)};
 }
 
 double Scenario::expected_ratings() const {
@@ -146,6 +149,7 @@ Truth Scenario::truth() const {
   for (std::size_t j = 0; j < names.size(); ++j) truth["b[" + names[j] + "]"] = b[j];
   for (std::size_t k = 0; k < cutpoints.size(); ++k)
     truth[fmt::format("cutpoint[{}|{}]", k + 1, k + 2)] = cutpoints[k];
+  if (shape) truth["shape"] = *shape;
   return truth;
 }
 
@@ -173,7 +177,7 @@ double replication_bytes(const Scenario& scenario, const Plan& plan) {
   const double row = sizeof(double) * static_cast<double>(round_up(scenario.b.size() + 1, kLanes));
   double per_rating = row + 24;
   if (plan.uses_subsets()) per_rating += row + 40;
-  if (scenario.family->traits.has_categories) per_rating += row + sizeof(Lanes) + 24;
+  if (!scenario.family->traits.has_residual) per_rating += row + 24;
   if (const std::size_t slopes = scenario.slopes[0].covariates.size() + scenario.slopes[1].covariates.size();
       slopes > 0)
     per_rating += 16 * static_cast<double>(slopes + 2);
@@ -198,22 +202,31 @@ Scenario scaled(Scenario scenario, double scale) {
 
 Scenario with_family(Scenario scenario, const Family& family) {
   if (&family == scenario.family) return scenario;
-  const double noise = scenario.variances[2];
+  const auto variance_of_predictor = [&] {
+    return moments_of_fixed_part(scenario).second + scenario.variances[0] + scenario.variances[1];
+  };
+  const double noise =
+      std::max(scenario.variances[2], family.traits.has_counts() ? variance_of_predictor() : 0);
   for (double& coefficient : scenario.b) coefficient /= std::sqrt(noise);
-  for (double& variance : scenario.variances) variance /= noise;
+  scenario.variances = {scenario.variances[0] / noise, scenario.variances[1] / noise, 1};
+  for (Slopes& slopes : scenario.slopes) {
+    for (double& variance : slopes.variances) variance /= noise;
+  }
   scenario.family = &family;
+  scenario.shape = family.traits.has_shape ? std::optional(2.0) : std::nullopt;
   scenario.cut_quantiles = scenario.cut_values = scenario.cutpoints = {};
   if (family.traits.has_cutpoints && scenario.intercept) {
     scenario.intercept = false;
     scenario.b.erase(scenario.b.begin());
   }
-  if (!family.traits.has_categories) return scenario;
-  // The categories are placed so that none is rare.
-  const auto [mean, variance] = moments_of_fixed_part(scenario);
-  if (scenario.intercept) scenario.b[0] -= mean;
-  scenario.cutpoints = family.balanced_cutpoints(
-      mean, std::sqrt(variance + scenario.variances[0] + scenario.variances[1] + 1));
+  if (family.traits.has_residual) return scenario;
   scenario.methods = {{.name = "collapsed"}};
+  const double mean = moments_of_fixed_part(scenario).first;
+  if (scenario.intercept) scenario.b[0] -= mean - (family.traits.has_counts() ? 1 : 0);
+  // The categories are placed so that none is rare.
+  if (const Link* latent = family.traits.latent)
+    scenario.cutpoints =
+        family.balanced_cutpoints(mean, std::sqrt(variance_of_predictor() + latent->variance));
   return scenario;
 }
 

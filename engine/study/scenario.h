@@ -61,9 +61,10 @@ struct Scenario {
 
   std::array<Slopes, 2> slopes;
   const Family* family = &gaussian_family();
-  Vector cutpoints;      // of an ordinal response
-  Vector cut_quantiles;  // a Gaussian response may be cut at these quantiles of itself,
-  Vector cut_values;     // and replaced by these values
+  Vector cutpoints;             // of an ordinal response
+  std::optional<double> shape;  // of a negative binomial one
+  Vector cut_quantiles;         // a Gaussian response may be cut at these quantiles of itself,
+  Vector cut_values;            // and replaced by these values
 
   std::string formula;  // to fit; empty for the true model
   std::uint32_t replications = 1;
@@ -87,7 +88,8 @@ double replication_bytes(const Scenario& scenario, const Plan& plan);
 /// other pattern √scale times both.
 Scenario scaled(Scenario scenario, double scale);
 
-/// With another kind of response, made from the same latent one rescaled to residual variance 1.
+/// With another kind of response, whose predictor is the old one over the residual SD. For counts it is
+/// shrunk to an SD of at most 1, and has the mean 1 if there is an intercept.
 Scenario with_family(Scenario scenario, const Family& family);
 
 }  // namespace crosshatch

@@ -121,6 +121,10 @@ void Simulation::fill(std::size_t index, SimulatedChunk& chunk) const {
 
   Vector& y = chunk.values[0];
   draw_normals(stream, scenario_.variances[2], y);
+  const Family& family = *scenario_.family;
+  if (!family.traits.has_residual) {
+    for (double& noise : y) noise = family.traits.has_counts() ? 0 : family.traits.latent->from_normal(noise);
+  }
   const double intercept = scenario_.intercept ? scenario_.b[0] : 0;
   for (std::size_t i = 0; i < y.size(); ++i)
     y[i] += intercept + effects_[0][chunk.rows[i]] + effects_[1][chunk.columns[i]];
@@ -130,13 +134,18 @@ void Simulation::fill(std::size_t index, SimulatedChunk& chunk) const {
     for (std::size_t i = 0; i < y.size(); ++i)
       y[i] += chunk.values[1 + covariate][i] * effects[(factor == 0 ? chunk.rows : chunk.columns)[i]];
   }
+  if (family.traits.has_counts()) {
+    const double shape = scenario_.shape.value_or(0);
+    for (double& value : y) value = family.draw(value, 1, {&shape, 1}, random);
+    return;
+  }
   if (cuts_.labels.empty()) return round_to_six_digits_of(std::sqrt(scenario_.variances[2]), y);
   for (double& value : y)
     value = cuts_.labels[std::lower_bound(cuts_.cuts.begin(), cuts_.cuts.end(), value) - cuts_.cuts.begin()];
 }
 
 Table Simulation::table() const {
-  const bool categorical = scenario_.family->traits.has_categories;
+  const bool categorical = scenario_.family->traits.latent != nullptr;
   Table table;
   table.columns.push_back(id_column("row", scenario_.rows));
   table.columns.push_back(id_column("col", scenario_.columns));

@@ -8,7 +8,7 @@ namespace crosshatch::io {
 namespace {
 
 std::string response_of(const Model& model) {
-  return fmt::format("{} ({}{}{})", model.formula.response.label, model.family->traits.name,
+  return fmt::format("{} ({}{}{})", model.formula.response_label(), describe(*model.family),
                      model.response_categories.empty() ? "" : ": ", join(model.response_categories));
 }
 

@@ -9,6 +9,9 @@
 namespace crosshatch::io {
 namespace {
 
+constexpr const char* kLinkHelp =
+    "logit or probit, for binomial (default logit) and ordinal (default probit)";
+
 std::pair<std::string, std::string> split_assignment(const std::string& text, std::string_view option,
                                                      std::string_view form) {
   const std::size_t equals = text.rfind('=');
@@ -102,12 +105,13 @@ MethodOptions settings_for(const Method& method, MethodOptions given, const Name
 void declare_model(OptionList& list, ModelOptions& model) {
   list.text("f,formula", "TEXT", model.formula, "As in lme4: 'y ~ x + (1 + x|user) + (1|item)'",
             Option::kRequired);
-  list.add({"family", "NAME", "gaussian (default), probit or ordinal",
-            [&model](const std::string& name) { model.family = find_family(name).traits.name; }});
+  list.add({"family", "NAME", "gaussian (default), binomial, logit, probit, ordinal, poisson or negbinomial",
+            [&model](const std::string& name) { find_family(model.family = name); }});
+  list.choice("link", link_names(), model.link, kLinkHelp);
   list.list("categories", "A,B,...", model.categories,
             "The response's categories, lowest first; quote any that has a comma");
   list.text("weights", "COLUMN", model.weights,
-            "As in lme4: a row's residual variance is divided by its weight");
+            "As in lme4: a row's precision, a proportion's trials, or else how often a row counts");
   list.add({"min_count", "GROUP=N", "Drop levels with fewer than N rows; may be repeated",
             [&model](const std::string& text) {
               for (const std::string& item : split(text)) {
@@ -171,12 +175,15 @@ Plan Sampling::applied_to(Plan plan, Observer& observer) const {
 void ScenarioChoice::declare(OptionList& list) {
   list.number("scale", scale, "Multiply the number of ratings");
   list.choice("family", family_names(), family, "Another kind of response than the scenario's");
+  list.choice("link", link_names(), link, kLinkHelp);
 }
 
 std::pair<ScenarioInput, Scenario> ScenarioChoice::load() const {
   ScenarioInput input{.name = name, .text = scenario_text(name), .scale = scale};
-  const Scenario scenario = scenario_of(
-      input, family.empty() ? std::string(parse_scenario(input.text, name).family->traits.name) : family);
+  ModelOptions model = parse_scenario(input.text, name).model();
+  if (!family.empty()) model = {.family = family};
+  if (!link.empty()) model.link = link;
+  const Scenario scenario = scenario_of(input, model);
   input.replications = scenario.replications;
   return {input, scenario};
 }

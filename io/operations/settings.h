@@ -30,6 +30,7 @@ struct Sampling {
 struct ScenarioChoice {
   std::string name;  // built in, or a file
   std::string family;
+  std::string link;
   double scale = 1;
 
   void declare(OptionList& list);

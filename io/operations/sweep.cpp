@@ -42,7 +42,7 @@ std::optional<Study> continued(const Path& path, const SweepRequest& request, Ma
     manifest.fingerprint = stored.fingerprint;
   }
   manifest.plan.methods = request.sampling.applied_to(stored.plan, observer).methods;
-  return Study(scenario_of(*manifest.sweep, manifest.plan.model.family), manifest.plan);
+  return Study(scenario_of(*manifest.sweep, manifest.plan.model), manifest.plan);
 }
 
 }  // namespace
@@ -103,7 +103,7 @@ void resume_sweep(RunWriter& writer, Observer& observer) {
     refuse("the scenario in the run's run.json has changed since the run began.");
   writer.store_manifest(manifest);
   manifest.plan.memory_limit = available_memory();
-  Study(scenario_of(*manifest.sweep, manifest.plan.model.family), manifest.plan)
+  Study(scenario_of(*manifest.sweep, manifest.plan.model), manifest.plan)
       .run(Shard().share_of(manifest.replications()), writer, observer);
 }
 

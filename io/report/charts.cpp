@@ -124,6 +124,29 @@ Chart efficiency_chart(const std::vector<EfficiencyCurve>& curves, const Paramet
   return chart;
 }
 
+Chart check_chart(const Posterior& fitted) {
+  constexpr Style kObserved{"#000000", "none"};
+  constexpr Style kReplicated{"#56B4E9", "none"};
+  const ModelCheck& check = fitted.check;
+  const Formula& formula = fitted.model->formula;
+  Vector places(check.bins.size());
+  std::iota(places.begin(), places.end(), 0);
+  Panel panel{.x_label = formula.failures ? "share of successes" : formula.response.label,
+              .y_label = "share of rows",
+              .from_zero = true,
+              .x_names = check.bins};
+  for (const Vector& shares : check.replicated) panel.lines.push_back({places, shares, kReplicated, 1, 0.7});
+  panel.lines.push_back({.x = places, .y = check.observed, .style = kObserved, .dots = true});
+  const bool all = check.rows == fitted.data.observations;
+  return {.name = "model-check",
+          .title = fmt::format("Observed and replicated responses in {} {} rows, from {}",
+                               all ? "all" : "a sample of", with_commas(check.rows), fitted.method),
+          .legend = {{"observed", kObserved}, {"replicated", kReplicated}},
+          .panels = {panel},
+          .columns = 1,
+          .panel_height = 280};
+}
+
 Chart effects_chart(const std::vector<FactorEffects>& effects, const std::string& method) {
   constexpr std::size_t kAtEachEnd = 10;
   Chart chart{.name = "effects",

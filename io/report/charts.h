@@ -13,6 +13,7 @@ Chart density_chart(const Summary& summary);
 Chart box_chart(const Summary& summary);
 Chart efficiency_chart(const std::vector<EfficiencyCurve>& curves, const ParameterLayout& layout,
                        const std::string& reference);
+Chart check_chart(const Posterior& fitted);
 Chart effects_chart(const std::vector<FactorEffects>& effects, const std::string& method);
 
 }  // namespace crosshatch::io

@@ -135,10 +135,10 @@ Report make_report(const Run& run, const std::string& reference) {
   Page page(title_of(run.manifest()));
   page.add("code", plan.model.formula);
   add_verdicts(summary, page);
-  page.add("p",
-           fmt::format("{}. Family: {}; {}prior: {}; seed: {}.", describe_data(summary), plan.model.family,
-                       plan.model.weights.empty() ? "" : "weights: " + plan.model.weights + "; ",
-                       describe(plan.model.prior), plan.seed));
+  page.add("p", fmt::format("{}. Family: {}; {}prior: {}; seed: {}.", describe_data(summary),
+                            describe(find_family(plan.model.family, plan.model.link)),
+                            plan.model.weights.empty() ? "" : "weights: " + plan.model.weights + "; ",
+                            describe(plan.model.prior), plan.seed));
   if (sweep) {
     page.add("h2", "Barycenters");
     page.figure(box_chart(summary));
@@ -154,6 +154,13 @@ Report make_report(const Run& run, const std::string& reference) {
   page.figure(efficiency_chart(efficiency_of(run, target), summary.layout, target));
   if (!sweep && plan.keeps_effects()) {
     const Posterior posterior = run.posterior();
+    if (!posterior.check.bins.empty()) {
+      page.add("h2", "Check of the model");
+      page.add("p",
+               "Each thin line is a set of responses that one posterior draw simulates for the same rows. If "
+               "the model suits the data, the observed line looks like one of them.");
+      page.figure(check_chart(posterior));
+    }
     page.add("h2", "Effects");
     page.figure(effects_chart(posterior.effects()->factors, posterior.method));
   }

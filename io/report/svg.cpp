@@ -49,6 +49,8 @@ Vector values_of(const Panel& panel, bool horizontal) {
   Vector values;
   for (const Line& line : panel.lines)
     values.insert(values.end(), (horizontal ? line.x : line.y).begin(), (horizontal ? line.x : line.y).end());
+  if (horizontal && !panel.x_names.empty())
+    values.insert(values.end(), {-0.4, static_cast<double>(panel.x_names.size()) - 0.6});
   if (horizontal == panel.intervals.empty()) return values;
   for (const Box& box : panel.boxes) values.insert(values.end(), box.points.begin(), box.points.end());
   for (const Interval& interval : panel.intervals)
@@ -102,12 +104,15 @@ class PanelPainter {
 
   void paint_x_ticks() {
     double free_from = 0;
-    for (std::size_t k = 0; k < x_.ticks().size(); ++k) {
-      const double x = x_.pixel(x_.ticks()[k]);
-      const double half = kCharacter * static_cast<double>(x_.labels()[k].size()) / 2;
+    const bool named = !panel_.x_names.empty();
+    const Names& labels = named ? panel_.x_names : x_.labels();
+    for (std::size_t k = 0; k < labels.size(); ++k) {
+      const double x = x_.pixel(named ? static_cast<double>(k) : x_.ticks()[k]);
+      const std::string label = named ? shortened(labels[k], 120) : labels[k];
+      const double half = kCharacter * static_cast<double>(display_width(label)) / 2;
       out_ += segment(x, bottom_, x, bottom_ + 4, kFrameStyle);
       if (x - half < free_from || x + half > width_ + 4) continue;
-      out_ += text_at(x, bottom_ + 16, x_.labels()[k], "middle");
+      out_ += text_at(x, bottom_ + 16, label, "middle");
       free_from = x + half + 3;
     }
   }

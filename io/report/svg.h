@@ -50,6 +50,7 @@ struct Panel {
   bool log_axes = false;
   bool from_zero = false;
   bool whole_x = false;  // ticks only at whole numbers
+  Names x_names;         // of the places 0, 1, …, which then take the place of ticks
   std::vector<Line> lines;
   std::vector<Box> boxes;
   std::vector<Interval> intervals;

@@ -38,6 +38,7 @@ void add_plan(const Plan& plan, Json& json) {
   json["seed"] = plan.seed;
   json["formula"] = plan.model.formula;
   json["family"] = plan.model.family;
+  json["link"] = plan.model.link;
   json["categories"] = plan.model.categories;
   json["min_count"] = plan.model.min_counts;
   json["prior"] = plan.model.prior.name;
@@ -60,6 +61,7 @@ Plan plan_from_json(const Json& json) {
   json.at("seed").get_to(plan.seed);
   json.at("formula").get_to(plan.model.formula);
   json.at("family").get_to(plan.model.family);
+  plan.model.link = json.value("link", "");
   json.at("categories").get_to(plan.model.categories);
   json.at("min_count").get_to(plan.model.min_counts);
   json.at("prior").get_to(plan.model.prior.name);
@@ -123,7 +125,9 @@ Model coding_from_json(const Json& json, const ModelOptions& options) {
   for (const auto& entry : aliases.items())
     model.aliases.push_back({entry.key(), entry.value().at("weights").get<std::map<std::string, double>>(),
                              entry.value().at("tolerance")});
-  if (model.family->traits.has_categories && model.response_categories.size() < 2)
+  const bool has_proportions =
+      model.family->traits.has_trials && !options.weights.empty() && model.response_categories.empty();
+  if (has_labelled_response(model) && !has_proportions && model.response_categories.size() < 2)
     refuse("the run lists no categories of the response, so it is damaged.");
   return model;
 }
@@ -154,11 +158,23 @@ Convergence convergence_from_json(const Json& json) {
           json.at("lacks_intercept")};
 }
 
+Json check_to_json(const ModelCheck& check) {
+  return {{"rows", check.rows},
+          {"bins", check.bins},
+          {"observed", check.observed},
+          {"replicated", check.replicated}};
+}
+
+ModelCheck check_from_json(const Json& json) {
+  return {json.at("rows"), json.at("bins").get<Names>(), json.at("observed").get<Vector>(),
+          json.at("replicated").get<std::vector<Vector>>()};
+}
+
 }  // namespace
 
-Scenario scenario_of(const ScenarioInput& input, const std::string& family) {
-  Scenario scenario =
-      with_family(scaled(parse_scenario(input.text, input.name), input.scale), find_family(family));
+Scenario scenario_of(const ScenarioInput& input, const ModelOptions& model) {
+  Scenario scenario = with_family(scaled(parse_scenario(input.text, input.name), input.scale),
+                                  find_family(model.family, model.link));
   validate(scenario);
   return scenario;
 }
@@ -208,7 +224,8 @@ std::string notes_to_json(const ResultNotes& notes) {
   return to_text({{"data", to_json(notes.data)},
                   {"data_warnings", spelled(notes.data.warnings, Spelling::kFlags)},
                   {"warnings", spelled(notes.warnings, Spelling::kFlags)},
-                  {"convergence", convergence_to_json(notes.convergence)}});
+                  {"convergence", convergence_to_json(notes.convergence)},
+                  {"check", check_to_json(notes.check)}});
 }
 
 ResultNotes notes_from_json(const std::string& text, const Path& path) {
@@ -220,7 +237,8 @@ ResultNotes notes_from_json(const std::string& text, const Path& path) {
              data.at("aliased").get<Names>(), data.value("success", ""),
              unspelled(json.at("data_warnings").get<Names>())},
             unspelled(json.at("warnings").get<Names>()),
-            json.contains("convergence") ? convergence_from_json(json["convergence"]) : Convergence()};
+            json.contains("convergence") ? convergence_from_json(json["convergence"]) : Convergence(),
+            json.contains("check") ? check_from_json(json["check"]) : ModelCheck()};
   } catch (const Json::exception&) {
     throw DamagedFile(path);
   }

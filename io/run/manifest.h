@@ -36,8 +36,8 @@ struct Manifest {
   [[nodiscard]] std::vector<Path> inputs() const { return {sweep ? sweep->name : table.path}; }
 };
 
-/// The scenario, scaled and with that family.
-Scenario scenario_of(const ScenarioInput& input, const std::string& family);
+/// The scenario, scaled and with the model's family.
+Scenario scenario_of(const ScenarioInput& input, const ModelOptions& model);
 
 std::string manifest_to_json(const Manifest& manifest);
 /// Refuses a file that is damaged, foreign or of a newer format.
@@ -49,6 +49,7 @@ struct ResultNotes {
   DataSummary data;
   Names warnings;
   Convergence convergence;
+  ModelCheck check;
 };
 std::string notes_to_json(const ResultNotes& notes);
 ResultNotes notes_from_json(const std::string& text, const Path& path);

@@ -134,6 +134,7 @@ void attach_draws(const Group& file, const Path& path, Posterior& result) {
   // The first format has no seal. Its draws have checksums of their own, so reading them now is its best
   // test.
   if (file.number("format_version") > 1) return;
+  result.has_normal_predictors = true;
   for (std::size_t j = 0; j < result.layout.size(); ++j) static_cast<void>(result.series(j));
 }
 
@@ -167,7 +168,8 @@ Posterior read_result(const Path& path) {
                    .seconds = file.number("seconds"),
                    .cpu_seconds = file.number("cpu_seconds"),
                    .warnings = notes.warnings,
-                   .convergence = notes.convergence};
+                   .convergence = notes.convergence,
+                   .check = notes.check};
   if (file.has("estimate")) {
     attach_estimates(file.group("estimate"), path, result);
   } else {

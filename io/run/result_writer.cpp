@@ -135,7 +135,7 @@ void write_result(const Path& path, const Posterior& result, bool durable) {
   file.set("method", result.method);
   file.set("seconds", result.seconds);
   file.set("cpu_seconds", result.cpu_seconds);
-  file.set("notes", notes_to_json({result.data, result.warnings, result.convergence}));
+  file.set("notes", notes_to_json({result.data, result.warnings, result.convergence, result.check}));
   if (result.has_draws()) {
     file.set("warmup", result.length.warmup, Type::kInteger);
     file.set("thin", result.length.thin, Type::kInteger);

@@ -45,7 +45,7 @@ RunSummary summarise_fit(const Run& run, const SummaryOptions& options) {
 RunSummary summarise_sweep(const Run& run, const ScenarioInput& input, SummaryOptions options) {
   constexpr std::size_t kFailuresShown = 5;
   options.keep_distributions = true;
-  SweepAccumulator accumulator(scenario_of(input, run.manifest().plan.model.family).truth());
+  SweepAccumulator accumulator(scenario_of(input, run.manifest().plan.model).truth());
   SweepCounts counts{.planned = input.replications};
   RunSummary result;
   Names damage;

@@ -126,13 +126,14 @@ Covariates read_covariates(const toml::node& node) {
 }
 
 void read_response(const Section& top, Scenario& scenario) {
-  scenario.family = &find_family(top.text("family", "gaussian"));
+  scenario.family = &find_family(top.text("family", "gaussian"), top.text("link", ""));
   scenario.intercept = top.value("intercept", false, "true or false");
   for (const toml::node* item : top.list("covariates")) scenario.covariates.push_back(read_covariates(*item));
   scenario.b = top.numbers("b");
   const Section variances(top.get("variances"), "variances", {"row", "col", "residual"});
   scenario.variances = {variances.number("row"), variances.number("col"), variances.number("residual", 1)};
   scenario.cutpoints = top.numbers("cutpoints");
+  if (top.find("shape") != nullptr) scenario.shape = top.number("shape");
   if (const toml::node* node = top.find("cuts")) {
     const Section cuts(*node, "cuts", {"quantiles", "values"});
     scenario.cut_quantiles = cuts.numbers("quantiles");
@@ -187,10 +188,10 @@ void read_methods(const toml::node& node, Scenario& scenario) {
 Scenario parse_scenario(std::string_view text, const std::string& name) {
   try {
     const toml::table document = toml::parse(text);
-    const Section top(
-        document, "the scenario",
-        {"rows", "columns", "observed", "bands", "long_tail", "intercept", "covariates", "b", "variances",
-         "family", "cutpoints", "cuts", "prior", "replications", "methods", "slopes", "formula"});
+    const Section top(document, "the scenario",
+                      {"rows", "columns", "observed", "bands", "long_tail", "intercept", "covariates", "b",
+                       "variances", "family", "link", "shape", "cutpoints", "cuts", "prior", "replications",
+                       "methods", "slopes", "formula"});
     Scenario scenario;
     read_pattern(top, scenario);
     read_response(top, scenario);

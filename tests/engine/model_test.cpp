@@ -181,7 +181,8 @@ TEST(Formula, FaultsAreShownWithTheirPosition) {
            {"y ~ d$x + (1|g)", "position 6: write a column's name alone"},
            {"y ~ 2x + (1|g)", "backticks"},
            {"y ~ (1|log(g))", "cannot be transformed"},
-           {"cbind(a, b) ~ (1|g)", "must be one column"},
+           {"y ~ cbind(a, b) + (1|g)", "Only a binomial response"},
+           {"cbind(a) ~ (1|g)", "successes and the failures"},
            {"~ x + (1|g)", "the response is missing"},
            {"y ~ (1|g) +", "ends too early"},
            {"y x", "position 3: expected '~'"},
@@ -218,7 +219,8 @@ TEST(Categories, AccentsAndCaseOnlyBreakTies) {
 TEST(Categories, ResponsesAreOrderedOrTheOrderIsAskedFor) {
   const auto categories = [](const Names& labels, const std::string& family, const Names& listed = {}) {
     const Model model = make_model({"y ~ (1|g)", family, listed});
-    return model.family->code_response(model, text_column("y", labels), RowFlags(labels.size(), 1));
+    return model.family->code_response(
+        model, {{.rows = labels.size()}, text_column("y", labels), RowFlags(labels.size(), 1)});
   };
   EXPECT_EQ(categories({"10", "0.5", "4.0", "4", "3,5"}, "ordinal"), (Names{"0.5", "3.5", "4", "10"}));
   EXPECT_EQ(categories({"true", "FALSE", "TRUE"}, "probit"), (Names{"FALSE", "TRUE"}));

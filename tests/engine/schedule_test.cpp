@@ -83,6 +83,7 @@ TEST_P(EachSampler, ASavedStateContinuesBitForBit) {
 
 INSTANTIATE_TEST_SUITE_P(Scheduler, EachSampler,
                          ::testing::Values(Subject{"collapsed", "gaussian"}, Subject{"collapsed", "ordinal"},
+                                           Subject{"collapsed", "negbinomial", "", true},
                                            Subject{"collapsed", "gaussian", "direct"},
                                            Subject{"collapsed", "gaussian", "accelerated"},
                                            Subject{"collapsed", "gaussian", "", true},

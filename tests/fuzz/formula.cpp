@@ -44,7 +44,8 @@ void use(const std::string& text) {
                                      // a constant
     }
   }
-  const Design design = make_design(table_for({text}), {text});
+  const ModelOptions options{text, formula.failures ? "binomial" : "gaussian"};
+  const Design design = make_design(table_for(options), options);
   layout_of(design.model, {});
   DesignBatch batch;
   design.fill(DesignMatrix(design.model, design.table), 0, batch);

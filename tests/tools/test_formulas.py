@@ -90,4 +90,4 @@ class Formulas(ProgramTest):
                                 self.call("predict", "run", "t.csv").stderr))
             self.assertAlmostEqual(results[0][0] / results[1][0], 1, 6)
             self.assertEqual(results[0][1], results[1][1])
-        self.refused("cannot be transformed", "fit", "t.csv", "-f", "log(z) ~ (1|g)", "--family", "ordinal")
+        self.refused("cannot be the response", "fit", "t.csv", "-f", "log(z) ~ (1|g)", "--family", "ordinal")

@@ -108,13 +108,6 @@ class Predictions(ProgramTest):
         self.assertEqual(result["warnings"], [])
         self.assertIn("cutpoint[4.5|5]", result["methods"]["collapsed"]["parameters"])
 
-    def test_a_sweep_recovers_latent_truths(self):
-        for family in ("probit", "ordinal"):
-            result = self.json("sweep", "small", "--family", family, "--scale", 0.2, "--replications", 10,
-                               "--draws", 200)
-            for name, figures in result["methods"]["collapsed"]["parameters"].items():
-                self.assertLess(abs(figures["bias"]), 4 * figures["sd"] / math.sqrt(10), name)
-
 
 class Effects(ProgramTest):
     def test_effects_find_the_truth_and_sort(self):

@@ -76,14 +76,29 @@ class References(ProgramTest):
         for name, ours, theirs in self.against("mom", "estimate", "mom"):
             self.assertAlmostEqual(ours["estimate"] / theirs["estimate"], 1, delta=1e-6, msg=name)
 
-    def test_probit_and_ordinal_match_the_laplace_fits(self):
+    def test_other_families_match_the_laplace_fits(self):
+        references = {key: entry for file in ("insteval", "families")
+                      for key, entry in json.loads((DATA / f"{file}-reference.json").read_text()).items()}
         header, *lines = INSTEVAL.read_text().splitlines()
-        Path("liked.csv").write_text("\n".join([header + ",liked", *(f"{x},{x[-1] >= '4'}" for x in lines)]))
-        for family in ("probit", "ordinal"):
-            for name, ours, theirs in self.against(family, "fit", "collapsed", "--family", family, table="liked.csv"):
-                tolerance = 0.3 * theirs["se"] if "se" in theirs else 0.06 * theirs["estimate"]
-                self.assertAlmostEqual(ours["mean"], theirs["estimate"], delta=tolerance, msg=name)
-                self.assert_converged(ours, 400)
+        Path("more.csv").write_text("\n".join([header + ",liked,count",
+                                               *(f"{x},{x[-1] >= '4'},{int(x[-1]) - 1}" for x in lines)]))
+        for key, family, table, term, coded in (
+                ("probit", "probit", "more.csv", "", ""), ("ordinal", "ordinal", "more.csv", "", ""),
+                ("insteval_logit", "logit", "more.csv", "", ""), ("insteval_poisson", "poisson", "more.csv", "", ""),
+                ("cbpp", "binomial", DATA / "cbpp.csv", "period", "factor(period)"),
+                ("salamanders", "negbinomial", DATA / "salamanders.csv", "mined", 'relevel(mined, "yes")')):
+            result = self.json("fit", table, "-f", references[key]["formula"].replace(term, coded), "--family", family)
+            self.assertEqual(result["warnings"], [], key)
+            ours = {name.replace(coded, term).replace("shape", "theta"): figures
+                    for name, figures in result["methods"]["collapsed"]["parameters"].items()}
+            self.assertEqual(ours.keys(), references[key]["parameters"].keys())
+            for name, theirs in references[key]["parameters"].items():
+                self.assert_converged(ours[name], 1000)
+                if "se" in theirs or table == "more.csv":
+                    tolerance = 0.3 * theirs["se"] if "se" in theirs else 0.06 * theirs["estimate"]
+                    self.assertAlmostEqual(ours[name]["mean"], theirs["estimate"], delta=tolerance, msg=(key, name))
+                else:  # with few levels, a variance's maximum likelihood estimate lies below its median
+                    self.assertAlmostEqual(ours[name]["q50"], theirs["estimate"], delta=0.7 * ours[name]["sd"])
 
     def test_psgld_is_biased_and_says_so_and_psgld_cv_is_not(self):
         result = self.json("fit", INSTEVAL, "-f", "y ~ studage + lectage + service + (1|s) + (1|d)",

@@ -32,8 +32,8 @@ class Reports(ProgramTest):
         self.assertLess(page.index("has converged"), page.index("<table"))
         self.assertEqual(set(re.findall(r'(?:src|href)="([a-z]+):', page)), {"data"})
         figures = sorted(path.stem for path in Path("figures").iterdir())
-        self.assertEqual(figures, ["boxplots", "densities", "effects", "traces-collapsed", "traces-gibbs",
-                                   "w2-against-time"])
+        self.assertEqual(figures, ["boxplots", "densities", "effects", "model-check", "traces-collapsed",
+                                   "traces-gibbs", "w2-against-time"])
         self.assertEqual(page.count("<svg"), len(figures))
         for path in Path("figures").iterdir():
             self.assertTrue(ElementTree.parse(path).getroot().tag.endswith("svg"))

@@ -281,7 +281,6 @@ class Uses(ProgramTest):
             self.refused(f"cannot fit random slopes. Use {remedy}", "fit", *self.design.arguments(), "-m", method)
             self.refused(f"cannot fit --weights. Use {remedy}", "fit", *intercepts, "--weights", "x", "-m", method)
         self.refused("Use collapsed", "fit", *intercepts, "--coefficient-prior", "0,1", "-m", "gibbs")
-        self.refused("--family gaussian", "fit", *self.design.arguments(), "--family", "probit")
 
     def test_priors_are_used_recorded_and_shown(self):
         for response, family in (("y", "gaussian"), ("y > 2", "probit"), ("y > 2", "ordinal")):

@@ -11,7 +11,7 @@ ORDER = """
     kernels
     engine/include/crosshatch engine/base engine/table engine/model engine/family engine/design engine/posterior
     engine/store engine/linear engine/methods engine/methods/point engine/methods/exact engine/methods/slopes
-    engine/methods/subset
+    engine/methods/glmm engine/methods/subset
     engine/schedule engine/study
     io/include/crosshatch io/system io/table io/scenario io/run io/report io/operations io/api
     tools/cli tools/cli/commands
@@ -51,9 +51,9 @@ class Structure(unittest.TestCase):
                 self.assertRegex(name, r'^(<\w+>|"crosshatch/\w+\.h")$', path)
 
     def test_only_families_know_their_names(self):
+        others = "(binomial|logit|probit|ordinal|poisson|negbinomial)"
         naming = [path for path in sources("engine", "io", "tools/cli") if folder_of(path) != "engine/family"
-                  and re.search(r'(probit|ordinal)_family|"(probit|ordinal)"|[=!]= *("gaussian"|&gaussian)',
-                                path.read_text())]
+                  and re.search(rf'{others}_(family|link)|"{others}"|[=!]= *("gaussian"|&gaussian)', path.read_text())]
         self.assertEqual(naming, [])
 
     def test_the_engine_names_no_flag(self):

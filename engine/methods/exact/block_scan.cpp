@@ -28,8 +28,6 @@ BlockScan::BlockScan(const Store& store, const Matrix& gram, const CoefficientPr
   state_.effects = std::move(zero_effects);
   state_.effect_products.assign(store.factors.size(), LaneVector(store.stride));
   state_.residual_squares = store.response_squares;
-  state_.response_products.assign(store.response_products.begin(), store.response_products.end());
-  state_.response_products.resize(store.stride);
 }
 
 void BlockScan::recount(std::size_t factor) {
@@ -47,7 +45,7 @@ LaneVector BlockScan::times_gram(const LaneVector& x) const {
 LaneVector BlockScan::residual_products(std::size_t left_out) const {
   LaneVector products = times_gram(state_.coefficients);
   for (std::size_t i = 0; i < store_.coefficients; ++i) {
-    products[i] = state_.response_products[i] - products[i];
+    products[i] = store_.response_products[i] - products[i];
     for (std::size_t factor = 0; factor < store_.factors.size(); ++factor) {
       if (factor != left_out) products[i] -= state_.effect_products[factor][i];
     }
@@ -61,8 +59,10 @@ void BlockScan::move_coefficients(const LaneVector& products) {
 }
 
 Lanes BlockScan::fixed_squares() const {
+  LaneVector products(store_.response_products.begin(), store_.response_products.end());
+  products.resize(store_.stride);
   return store_.response_squares + kernels::dot(state_.coefficients, times_gram(state_.coefficients)) -
-         2 * kernels::dot(state_.coefficients, state_.response_products);
+         2 * kernels::dot(state_.coefficients, products);
 }
 
 void BlockScan::disperse_coefficients(LaneRandom& random) {
@@ -100,10 +100,9 @@ void BlockScan::draw_change(LaneVector& precision, LaneVector shift, LaneRandom&
   }
 }
 
-// It is a difference of sums, so below the resolution it is rounding error. A latent response does not keep
-// it.
+// It is a difference of sums, so below the resolution it is rounding error.
 void BlockScan::check_residual() const {
-  const double resolution = state_.latent_sums.empty() ? 1e-12 * store_.response_squares : -HUGE_VAL;
+  const double resolution = 1e-12 * store_.response_squares;
   for (const double squares : state_.residual_squares.value) {
     if (squares > resolution && std::isfinite(squares)) continue;
     throw MethodError(

@@ -5,12 +5,11 @@
 #include <vector>
 
 #include "engine/base/parallel.h"
+#include "engine/linear/lane_algebra.h"
 #include "engine/methods/exact/coefficient_prior.h"
 #include "kernels/random.h"
 
 namespace crosshatch {
-
-using LaneVector = std::vector<Lanes>;
 
 struct ScanState {
   LaneVector coefficients;  // padded to the store's stride
@@ -21,11 +20,7 @@ struct ScanState {
   // Kept up to date by every move.
   LaneVector effect_squares;                // Σ α_i² by factor
   std::vector<LaneVector> effect_products;  // Σ s_i α_i by factor
-  Lanes residual_squares;                   // not kept for a latent response
-
-  // A latent response differs between chains and scans, so the state has its sums.
-  LaneVector response_products;  // W'y
-  LevelValues latent_sums;       // −t_i
+  Lanes residual_squares;
 };
 
 /// A factor's update uses up to this many stages of a stream, from the stream's own.

@@ -1,13 +1,10 @@
 // The collapsed Gibbs sampler of Papaspiliopoulos, Roberts and Zanella (2020), extended from the intercept to
 // all coefficients and to the variances: each factor's variance, the coefficients and its effects are drawn
 // in turn, the first two with those effects integrated out.
-#include <fmt/format.h>
 
 #include <algorithm>
 
 #include "engine/methods/exact/connectivity.h"
-#include "engine/methods/exact/latent_response.h"
-#include "engine/methods/exact/separation.h"
 #include "engine/methods/methods.h"
 
 namespace crosshatch {
@@ -30,57 +27,39 @@ void favour_each_factor(Scan& scan, const Stream& stream, Team& team) {
 
 class CollapsedChains final : public Chains {
  public:
-  CollapsedChains(const Dataset& data, const std::shared_ptr<const ScanSetting>& setting,
-                  const StepKind& kind, const Stream& stream, std::uint32_t warmup, Team& team)
-      : data_(data), store_(data.store), stream_(stream), settling_(warmup / 2), scan_(setting), step_(kind) {
+  CollapsedChains(const std::shared_ptr<const ScanSetting>& setting, const StepKind& kind,
+                  const Stream& stream, Team& team)
+      : stream_(stream), scan_(setting), step_(kind) {
     scan_.disperse(stream.at(kMaxIterations), team);
-    if (data_.latent) {
-      latent_.emplace(data_, *data_.latent);
-    } else {
-      favour_each_factor(scan_, stream.at(kMaxIterations + 1), team);
-    }
+    favour_each_factor(scan_, stream.at(kMaxIterations + 1), team);
   }
 
   void step(std::uint32_t iteration, Team& team) override {
     const Stream stream = stream_.at(iteration);
     LaneRandom random(stream);
-    if (latent_) latent_->update(scan_.state(), stream, random, team, iteration < settling_);
+
     step_(scan_, stream, random, team);
   }
 
   void read(std::size_t chain, std::span<double> draw) const override {
-    scan_.read(chain, draw, draw.subspan(first_variance_));
-    if (cutpoints_.labels.empty()) return;
-    const double intercept = draw.front();
-    std::shift_left(draw.begin(), draw.begin() + store_.coefficients, 1);
-    for (std::size_t k = 0; k < cutpoints_.size(); ++k)
-      draw[cutpoints_.first + k] = latent_->cutpoint(k, chain) - intercept;
+    scan_.read(chain, draw, draw.subspan(scan_.store().coefficients));
   }
 
   [[nodiscard]] const LevelValues* effects() const override { return &scan_.state().effects; }
 
-  void archive(Archive& archive) override {
-    scan_.archive(archive);
-    if (latent_) latent_->archive(archive);
-  }
+  void archive(Archive& archive) override { scan_.archive(archive); }
 
  private:
-  const Dataset& data_;
-  const Store& store_;
-  const ParameterBlock& cutpoints_ = data_.layout[kCutpoints];
-  std::size_t first_variance_ = data_.layout[kVariances].first;
   Stream stream_;
-  std::uint32_t settling_;
   Scan scan_;
   CollapsedStep step_;
-  std::optional<LatentResponse> latent_;
 };
 
 /// Where draws are nearly independent, short chains do, and two bundles of them keep two cores busy without
 /// any synchronisation. Small data can afford more draws than the target needs.
 RunLength first_length(const Dataset& data, Count chains) {
   constexpr std::uint32_t kFewestForRhat = 128;  // with fewer, it passes 1.01 by chance
-  if (data.latent || data.store.rows < 20'000) return {.chains = kLanes, .warmup = 200, .draws = 1000};
+  if (data.store.rows < 20'000) return {.chains = kLanes, .warmup = 200, .draws = 1000};
   const std::uint32_t count = chains.value_or(2 * kLanes);
   return {.chains = count,
           .warmup = 25,
@@ -89,36 +68,24 @@ RunLength first_length(const Dataset& data, Count chains) {
 
 Sampler prepare_intercepts(const Problem& problem) {
   const Store& store = problem.store;
-  const auto setting = std::make_shared<const ScanSetting>(
-      store, problem.priors,
-      problem.data.latent ? std::optional(LatentResponse::coefficient_prior(problem.data)) : std::nullopt);
+  const auto setting = std::make_shared<const ScanSetting>(store, problem.priors);
   const StepKind kind = choose_step(setting, problem.options.scan);
   const RunLength length = choose_length(problem.options, first_length(problem.data, problem.options.chains));
-  Sampler sampler{.length = length,
-                  .default_target_ess = kDefaultTargetEss,
-                  .kind = kind.name(),
-                  .chains_in_task = kLanes,
-                  .step_nanoseconds = kind.nanoseconds(store),
-                  .task_bytes = kind.bytes(store),
-                  .start = [=, &data = problem.data](const Stream& stream, Team& team) {
-                    return std::make_unique<CollapsedChains>(data, setting, kind, stream, length.warmup,
-                                                             team);
-                  }};
-  if (!problem.data.latent) return sampler;
-  sampler.step_nanoseconds += 70 * store.observations();
-  sampler.task_bytes += sizeof(Lanes) * store.observations();
-  if (const Names names = separating_coefficients(problem.data, *problem.data.latent); !names.empty()) {
-    sampler.warnings.push_back(
-        fmt::format("Separation: {} can predict some responses perfectly. The data give no upper limit "
-                    "on the size of the effect, so it reflects the prior.",
-                    join_some(names)));
-  }
-  return sampler;
+  return {.length = length,
+          .default_target_ess = kDefaultTargetEss,
+          .kind = kind.name(),
+          .chains_in_task = kLanes,
+          .step_nanoseconds = kind.nanoseconds(store),
+          .task_bytes = kind.bytes(store),
+          .start = [=](const Stream& stream, Team& team) {
+            return std::make_unique<CollapsedChains>(setting, kind, stream, team);
+          }};
 }
 
 }  // namespace
 
 Sampler prepare_collapsed(const Problem& problem) {
+  if (problem.data.rows) return prepare_glmm(problem);
   return problem.data.slopes ? prepare_slopes(problem) : prepare_intercepts(problem);
 }
 

@@ -66,10 +66,8 @@ StepKind choose_step(const std::shared_ptr<const ScanSetting>& setting, const st
   constexpr double kCheapFactorisation = 5;  // scans: no accelerated draw would do better
   const Store& store = setting->store;
   const bool automatic = wanted.empty() || wanted == "auto";
-  if (wanted == "plain" || store.factors.size() == 1 ||
-      (automatic && (setting->latent || is_well_connected(setting))))
-    return {};
-  if (setting->latent) refuse("⟦scan={}⟧ needs a Gaussian response.", wanted);
+  if (wanted == "plain" || store.factors.size() == 1 || (automatic && is_well_connected(setting))) return {};
+
   if (wanted == "accelerated") return accelerated_step(setting);
   if (auto system = reduce_system(store, automatic ? kCheapFactorisation * Scan::nanoseconds(store) : 1e11))
     return {std::move(system)};

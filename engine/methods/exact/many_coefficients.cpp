@@ -9,16 +9,12 @@
 
 namespace crosshatch {
 
-ManyCoefficients::ManyCoefficients(const Store& store, const Matrix& prior_precision)
-    : store_(store), fixed_(store.factors.size() + 1) {
-  const auto with_prior = [&](Matrix gram) {
-    return prior_precision.rows() > 0 ? std::move(gram) + prior_precision : gram;
-  };
-  gram_ = with_prior(store.gram).padded(store.stride);
+ManyCoefficients::ManyCoefficients(const Store& store)
+    : store_(store), gram_(store.gram.padded(store.stride)), fixed_(store.factors.size() + 1) {
   const Vector ratios = rough_ratios(store);
   parallel_for(fixed_.size(), [&](std::size_t k) {
     const auto at = [&](double ratio) {
-      return with_prior(k < ratios.size() ? marginal_gram(store, k, ratio) : store.gram);
+      return k < ratios.size() ? marginal_gram(store, k, ratio) : store.gram;
     };
     const double ratio = k < ratios.size() ? ratios[k] : 1;
     const Vector scales(store.coefficients, store.observations());

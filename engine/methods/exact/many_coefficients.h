@@ -14,8 +14,8 @@ namespace crosshatch {
 
 class ManyCoefficients {
  public:
-  /// `prior_precision` is empty for a flat prior. The store must outlive this.
-  ManyCoefficients(const Store& store, const Matrix& prior_precision);
+  /// The store must outlive this.
+  explicit ManyCoefficients(const Store& store);
 
   struct IntegratedFactor {
     std::size_t index;
@@ -40,7 +40,7 @@ class ManyCoefficients {
                                          const Lanes& residual_variance, LargeVector<Lanes>& levels) const;
 
   const Store& store_;
-  Matrix gram_;               // with the prior
+  Matrix gram_;               // the store's, padded
   std::vector<Fixed> fixed_;  // by factor, and last for none
 };
 

@@ -22,7 +22,7 @@ void recentre(const Nesting& nesting, Scan& scan, LaneRandom& random, bool with_
   for (const Lanes& sum : sums) squares.push_back(sum * sum);
   if (with_variances) {
     update_variance_marginally({children, squares.data(), total_squares}, scan.priors()[coarse],
-                               &scan.priors()[fine], state.variances[coarse], state.variances[fine], random);
+                               scan.priors()[fine], state.variances[coarse], state.variances[fine], random);
   }
 
   const Lanes ratio = state.variances[coarse] / state.variances[fine];

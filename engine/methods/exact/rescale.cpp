@@ -21,9 +21,8 @@ void add_effects(const Scan& scan, std::size_t target, std::size_t source, doubl
 /// Each level's sum of y − x'b.
 LargeVector<Lanes> fixed_residuals(const Factor& factor, const LaneVector& coefficients) {
   LargeVector<Lanes> residuals(factor.response_sums.begin(), factor.response_sums.end());
-  LaneVector negated;
-  for (const Lanes& coefficient : coefficients) negated.push_back(-1 * coefficient);
-  kernels::add_row_products(factor.covariate_sums.data(), negated, residuals);
+
+  kernels::add_row_products(factor.covariate_sums.data(), negatives_of(coefficients), residuals);
   return residuals;
 }
 

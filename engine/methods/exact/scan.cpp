@@ -8,19 +8,17 @@
 #include "kernels/dense.h"
 
 namespace crosshatch {
-ScanSetting::ScanSetting(const Store& data, std::vector<VariancePrior> variance_priors,
-                         std::optional<CoefficientPrior> latent_prior)
+ScanSetting::ScanSetting(const Store& data, std::vector<VariancePrior> variance_priors)
     : store(data),
       priors(std::move(variance_priors)),
-      latent(latent_prior.has_value()),
-      coefficient_prior(std::move(latent_prior).value_or(CoefficientPrior())),
+
       gram(data.gram.padded(data.stride)),
       column_sums(data.coefficients) {
   for (std::size_t level = 0; level < store.factors.back().levels(); ++level) {
     const std::span<const double> sums = store.covariate_sum(store.factors.size() - 1, level);
     for (std::size_t j = 0; j < sums.size(); ++j) column_sums[j] += sums[j];
   }
-  if (store.has_many_coefficients()) many.emplace(store, coefficient_prior.precision);
+  if (store.has_many_coefficients()) many.emplace(store);
   double explained = 0;  // of a constant's squares, by the columns, which are orthogonal
   for (std::size_t j = 0; j < store.coefficients; ++j)
     explained += column_sums[j] * column_sums[j] / store.gram(j, j);
@@ -37,7 +35,7 @@ Scan::Scan(std::shared_ptr<const ScanSetting> setting)
   const std::size_t factors = store.factors.size();
   state_.variances.assign(factors, 1);
   state_.effect_squares.resize(factors);
-  if (setting_->latent) state_.latent_sums = store.zero_level_values();
+
   for (const Factor& factor : store.factors) {
     tier_squares_.emplace_back(factor.tiers.size());
     block_sums_.emplace_back(factor.blocks.size(), BlockSums{.products = change_, .gram = precision_});
@@ -68,7 +66,7 @@ void Scan::disperse(const Stream& stream, Team& team) {
       return std::exp(random[lane].normal()) / static_cast<double>(priors().size() + 1);
     });
   };
-  if (!setting_->latent) state_.residual_variance = variance();
+  state_.residual_variance = variance();
   disperse_coefficients(random);
   for (std::size_t factor = 0; factor < store_.factors.size(); ++factor) {
     state_.variances[factor] = variance();
@@ -139,8 +137,7 @@ Scan::Released Scan::release(std::size_t factor, Team& team) {
   Lanes* residuals = residuals_[factor].data();
   team.split(blocks.size(), store_.factors[factor].pass_nanoseconds, [&](std::size_t first, std::size_t end) {
     const std::size_t level = blocks[first].first_level;
-    kernels::assign(setting_->latent ? &state_.latent_sums[factor][level] : nullptr,
-                    {residuals + level, blocks[end - 1].end_level - level});
+    kernels::assign(nullptr, {residuals + level, blocks[end - 1].end_level - level});
     store_.add_other_factors(factor, first, end, state_.effects, residuals);
     for (std::size_t b = first; b < end; ++b) {
       block_sums_[factor][b].effects.explained = kernels::level_residuals(
@@ -156,14 +153,12 @@ void Scan::draw_variance_marginally(const Released& released, LaneRandom& random
   const std::size_t factor = released.factor;
   update_variance_marginally(
       {store_.factors[factor].tiers, tier_squares_[factor].data(), state_.residual_squares}, priors()[factor],
-      setting_->latent ? nullptr : &priors().back(), state_.variances[factor], state_.residual_variance,
-      random);
+      priors().back(), state_.variances[factor], state_.residual_variance, random);
 }
 
 /// As `draw_change`, with `precision_` unless there are many coefficients.
 void Scan::draw_coefficient_change(LaneVector shift, std::size_t factor, const Stream& stream,
                                    LaneRandom& random) {
-  add_prior(shift);
   if (const auto& many = setting_->many) {
     const auto integrated = factor == kNone
                                 ? std::nullopt
@@ -233,7 +228,7 @@ void Scan::draw_variances(LaneRandom& random) {
       variance = priors()[factor].update(variance, static_cast<double>(store_.factors[factor].levels()),
                                          state_.effect_squares[factor][lane], random[lane]);
     }
-    if (!setting_->latent) draw_residual_variance(lane, priors().back(), random[lane]);
+    draw_residual_variance(lane, priors().back(), random[lane]);
   }
 }
 

@@ -12,17 +12,13 @@ namespace crosshatch {
 
 /// What all of a job's scans share.
 struct ScanSetting {
-  /// A latent response, whose variance is 1, has a prior on its coefficients. Any other has a residual
-  /// variance, and a flat prior.
-  ScanSetting(const Store& data, std::vector<VariancePrior> variance_priors,
-              std::optional<CoefficientPrior> latent_prior = {});
+  ScanSetting(const Store& data, std::vector<VariancePrior> variance_priors);
 
   const Store& store;
   std::vector<VariancePrior> priors;
-  bool latent;
-  CoefficientPrior coefficient_prior;
-  Matrix gram;         // the store's, padded
-  Vector column_sums;  // W'1
+  CoefficientPrior coefficient_prior;  // flat
+  Matrix gram;                         // the store's, padded
+  Vector column_sums;                  // W'1
   bool spans_constant = false;
   std::optional<ManyCoefficients> many;
 };

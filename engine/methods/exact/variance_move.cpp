@@ -13,7 +13,7 @@ constexpr double kLargestRatio = 1e14;  // beyond this the residual variance is 
 class RatioDensity {
  public:
   RatioDensity(const OneWayResiduals& residuals, const VariancePrior& prior,
-               const VariancePrior* residual_prior)
+               const VariancePrior& residual_prior)
       : residuals_(residuals), prior_(prior), residual_prior_(residual_prior) {
     double levels = 0;
     double squared_counts = 0;
@@ -29,7 +29,7 @@ class RatioDensity {
     // Ten rough posterior SDs, from a moment estimate of ρ. A valid width may not depend on the current ρ.
     const double resolution = std::sqrt(2 / levels);
     width_ = by_lane([&](std::size_t lane) {
-      const double noise = residual_prior == nullptr ? 1 : residuals.total_squares[lane] / observations_;
+      const double noise = residuals.total_squares[lane] / observations_;
       const double signal =
           std::max(resolution, (squares[lane] / noise - observations_) / squared_counts * mean_count_);
       return 5 * resolution * std::sqrt(1 + 1 / signal);
@@ -58,11 +58,9 @@ class RatioDensity {
     for (std::size_t lane = 0; lane < kLanes; ++lane) {
       if (!wanted[lane]) continue;
       Point& point = points[lane] = {position[lane], std::log(ratio[lane])};
-      double misfit = -terms.explained[lane];
-      if (residual_prior_ != nullptr) {
-        point.log_mean_square = std::log((residuals_.total_squares[lane] + misfit) / observations_);
-        misfit = observations_ * point.log_mean_square;
-      }
+      point.log_mean_square =
+          std::log((residuals_.total_squares[lane] - terms.explained[lane]) / observations_);
+      const double misfit = observations_ * point.log_mean_square;
       const double log_jacobian = std::log(1 + 1 / (mean_count_ * ratio[lane])) / 2;
       point.log_density = log_prior(point.log_ratio, point.log_mean_square) + log_jacobian -
                           (terms.log_determinant[lane] + misfit) / 2;
@@ -73,7 +71,7 @@ class RatioDensity {
 
   [[nodiscard]] double log_prior(double log_ratio, double log_residual_variance) const {
     return prior_.log_density(log_ratio + log_residual_variance) +
-           (residual_prior_ != nullptr ? residual_prior_->log_density(log_residual_variance) : 0);
+           residual_prior_.log_density(log_residual_variance);
   }
   /// The true prior over the one that the slice used, as a logarithm.
   [[nodiscard]] double correction(const Point& point, double log_residual_variance) const {
@@ -86,7 +84,7 @@ class RatioDensity {
  private:
   const OneWayResiduals& residuals_;
   const VariancePrior& prior_;
-  const VariancePrior* residual_prior_;
+  const VariancePrior& residual_prior_;
   double observations_ = 0;
   double mean_count_ = 0;
   Lanes width_;
@@ -125,7 +123,7 @@ RatioDensity::Points slice_sample(const RatioDensity& density, const RatioDensit
 }  // namespace
 
 void update_variance_marginally(const OneWayResiduals& residuals, const VariancePrior& prior,
-                                const VariancePrior* residual_prior, Lanes& variance,
+                                const VariancePrior& residual_prior, Lanes& variance,
                                 Lanes& residual_variance, LaneRandom& random) {
   const RatioDensity density(residuals, prior, residual_prior);
   const Lanes position = by_lane(
@@ -133,15 +131,12 @@ void update_variance_marginally(const OneWayResiduals& residuals, const Variance
   const RatioDensity::Points old = density.at(position, std::bitset<kLanes>().set());
   const RatioDensity::Points proposed = slice_sample(density, old, random);
   for (std::size_t lane = 0; lane < kLanes; ++lane) {
-    if (residual_prior != nullptr) {
-      const double shape = density.observations() / 2;
-      const double log_variance =
-          proposed[lane].log_mean_square + std::log(shape / random[lane].gamma(shape));
-      const double log_odds = density.correction(proposed[lane], log_variance) -
-                              density.correction(old[lane], std::log(residual_variance[lane]));
-      if (!(std::log(random[lane].uniform()) < log_odds)) continue;
-      residual_variance[lane] = std::exp(log_variance);
-    }
+    const double shape = density.observations() / 2;
+    const double log_variance = proposed[lane].log_mean_square + std::log(shape / random[lane].gamma(shape));
+    const double log_odds = density.correction(proposed[lane], log_variance) -
+                            density.correction(old[lane], std::log(residual_variance[lane]));
+    if (!(std::log(random[lane].uniform()) < log_odds)) continue;
+    residual_variance[lane] = std::exp(log_variance);
     variance[lane] = std::exp(proposed[lane].log_ratio) * residual_variance[lane];
   }
 }

@@ -23,9 +23,8 @@ struct OneWayResiduals {
   Lanes total_squares;
 };
 
-/// With no `residual_prior`, the residual variance is 1 and stays so.
 void update_variance_marginally(const OneWayResiduals& residuals, const VariancePrior& prior,
-                                const VariancePrior* residual_prior, Lanes& variance,
+                                const VariancePrior& residual_prior, Lanes& variance,
                                 Lanes& residual_variance, LaneRandom& random);
 
 }  // namespace crosshatch

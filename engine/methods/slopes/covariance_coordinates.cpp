@@ -20,24 +20,35 @@ std::vector<std::size_t> by_signal(const SlopeFactor& factor) {
   return order;
 }
 
+double softness_for(std::size_t levels) { return std::pow(static_cast<double>(levels), -0.25) / 4; }
+
 double logistic(double t) { return 1 / (1 + std::exp(-t)); }
 
 }  // namespace
 
 CovarianceCoordinates::CovarianceCoordinates(const SlopeFactor& factor, std::span<const VariancePrior> priors,
                                              const VariancePrior& residual_prior, double lkj_shape)
-    : residual_prior_(residual_prior), softness_(std::pow(static_cast<double>(factor.levels()), -0.25) / 4) {
-  for (const std::size_t j : by_signal(factor)) {
-    const auto block_size = static_cast<double>(std::ranges::count(factor.blocks, factor.blocks[j]));
-    Row row{
-        j,        {}, columns_.size(), 1 / std::sqrt(factor.mean_diagonal[j]), 2 * lkj_shape + block_size - 2,
-        priors[j]};
-    for (const Row& other : rows_) {
-      if (factor.blocks[other.column] == factor.blocks[j]) row.earlier.push_back(other.column);
-    }
-    columns_.insert(columns_.end(), 1 + row.earlier.size(), j);
-    rows_.push_back(std::move(row));
+    : residual_prior_(residual_prior), softness_(softness_for(factor.levels())) {
+  for (const std::size_t j : by_signal(factor))
+    add_row(j, factor, factor.mean_diagonal[j], priors[j], lkj_shape);
+}
+
+CovarianceCoordinates::CovarianceCoordinates(const EffectBasis& basis, std::size_t levels,
+                                             const Vector& information, std::span<const VariancePrior> priors,
+                                             double lkj_shape)
+    : softness_(softness_for(levels)) {
+  for (std::size_t j = 0; j < basis.columns; ++j) add_row(j, basis, information[j], priors[j], lkj_shape);
+}
+
+void CovarianceCoordinates::add_row(std::size_t column, const EffectBasis& basis, double information,
+                                    const VariancePrior& prior, double lkj_shape) {
+  const auto block_size = static_cast<double>(std::ranges::count(basis.blocks, basis.blocks[column]));
+  Row row{column, {}, columns_.size(), 1 / std::sqrt(information), 2 * lkj_shape + block_size - 2, prior};
+  for (const Row& other : rows_) {
+    if (basis.blocks[other.column] == basis.blocks[column]) row.earlier.push_back(other.column);
   }
+  columns_.insert(columns_.end(), 1 + row.earlier.size(), column);
+  rows_.push_back(std::move(row));
 }
 
 CovarianceCoordinates::Point CovarianceCoordinates::blank() const {
@@ -63,8 +74,8 @@ void CovarianceCoordinates::locate(double residual_variance, Point& point) const
 void CovarianceCoordinates::expand(Point& point, bool with_prior) const {
   constexpr double kLargestAngle = 17;  // beyond this the residual variance is lost in rounding
   const double log_variance = 2 * point.position.back();
-  point.log_prior = with_prior ? residual_prior_.log_density(log_variance) : 0;
-  point.slope.back() = 2 * residual_prior_.slope(log_variance);
+  point.log_prior = with_prior && residual_prior_ ? residual_prior_->log_density(log_variance) : 0;
+  point.slope.back() = residual_prior_ ? 2 * residual_prior_->slope(log_variance) : 0;
   for (const Row& row : rows_) {
     const double t = point.position[row.first];
     const double share = logistic(t);
@@ -116,7 +127,7 @@ Matrix CovarianceCoordinates::metric(const Point& point, const EffectInformation
   Matrix metric = information.matrix(lane, columns_, point.tangents * transpose(point.root), observations);
   const std::size_t last = columns_.size();
   const double log_variance = 2 * point.position.back();
-  metric(last, last) += 4 * residual_prior_.curvature(log_variance);
+  metric(last, last) += 4 * residual_prior_->curvature(log_variance);
   for (const Row& row : rows_) {
     const std::span<const double> entries = point.root.row(row.column);
     const double curvature =

@@ -19,6 +19,10 @@ class CovarianceCoordinates {
   /// `priors` are for the factor's columns.
   CovarianceCoordinates(const SlopeFactor& factor, std::span<const VariancePrior> priors,
                         const VariancePrior& residual_prior, double lkj_shape);
+  /// For a model without a residual, whose last coordinate must stay zero. Λ is lower triangular, and
+  /// `information` is each column's g.
+  CovarianceCoordinates(const EffectBasis& basis, std::size_t levels, const Vector& information,
+                        std::span<const VariancePrior> priors, double lkj_shape);
 
   /// What follows from one position.
   struct Point {
@@ -55,9 +59,12 @@ class CovarianceCoordinates {
     VariancePrior prior;
   };
 
+  void add_row(std::size_t column, const EffectBasis& basis, double information, const VariancePrior& prior,
+               double lkj_shape);
+
   std::vector<Row> rows_;
   std::vector<std::size_t> columns_;  // the row of Λ that each coordinate changes
-  VariancePrior residual_prior_;
+  std::optional<VariancePrior> residual_prior_;
   double softness_;  // a
 };
 

@@ -66,17 +66,8 @@ class SlopeChains final : public Chains {
   [[nodiscard]] const LevelValues* effects() const override {
     effects_.resize(data_.effects.size());
     LargeVector<Lanes>* column = effects_.data();
-    for (std::size_t k = 0; k < store_.factors.size(); ++k) {
-      const SlopeFactor& factor = data_.slopes->factors[k];
-      for (std::size_t j = 0; j < factor.columns; ++j, ++column) {
-        column->assign(factor.levels(), Lanes());
-        for (std::size_t m = 0; m < factor.columns; ++m) {
-          const double weight = factor.map(j, m);
-          for (std::size_t i = 0; weight != 0 && i < column->size(); ++i)
-            (*column)[i] += weight * scan_.state().effects[k][i * factor.columns + m];
-        }
-      }
-    }
+    for (std::size_t k = 0; k < store_.factors.size(); ++k)
+      data_.slopes->factors[k].write_effects(scan_.state().effects[k], column);
     return &effects_;
   }
 

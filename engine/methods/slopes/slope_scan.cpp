@@ -76,8 +76,7 @@ void SlopeScan::for_blocks(std::size_t factor, Team& team, const Body& body) {
 
 void SlopeScan::find_residuals(std::size_t factor, Team& team) {
   const SlopeFactor& own = slopes_.factors[factor];
-  LaneVector negated;
-  for (const Lanes& coefficient : state_.coefficients) negated.push_back(-1 * coefficient);
+  const LaneVector negated = negatives_of(state_.coefficients);
   for_blocks(factor, team, [&](const Block& block, std::size_t) {
     std::ranges::copy(own.part(own.response_sums, block), own.part(residuals_[factor], block).begin());
     kernels::add_row_products(own.covariate_sums.data() + block.first_level * own.columns * store_.stride,
@@ -182,8 +181,7 @@ void SlopeScan::draw_coefficients(std::size_t factor, LaneRandom& random, Team& 
   add_prior(shift);
   draw_change(precision, std::move(shift), random);
   move_coefficients(products);
-  LaneVector negated;
-  for (const Lanes& change : change_) negated.push_back(-1 * change);
+  const LaneVector negated = negatives_of(change_);
   for_blocks(factor, team, [&](const Block& block, std::size_t) {
     kernels::add_row_products(covariates(block), negated, own.part(residuals_[factor], block));
   });
@@ -229,11 +227,8 @@ void SlopeScan::draw_residual(LaneRandom& random) {
 
 std::vector<Matrix> SlopeScan::covariances(std::size_t lane) const {
   std::vector<Matrix> all;
-  for (std::size_t k = 0; k < roots_.size(); ++k) {
-    Matrix root(slopes_.factors[k].columns, slopes_.factors[k].columns);
-    for (std::size_t j = 0; j < roots_[k].size(); ++j) root.entries()[j] = roots_[k][j][lane];
-    all.push_back(root * transpose(root));
-  }
+  for (std::size_t k = 0; k < roots_.size(); ++k)
+    all.push_back(covariance_of_root(roots_[k], slopes_.factors[k].columns, lane));
   return all;
 }
 

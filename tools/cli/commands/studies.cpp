@@ -21,7 +21,8 @@ class SimulateCommand final : public Command {
 
   int run() override {
     const ModelOptions model = io::simulate(request_, file_);
-    const std::string family = model.family == ModelOptions().family ? "" : " --family " + model.family;
+    const std::string family = (model.family == ModelOptions().family ? "" : " --family " + model.family) +
+                               (model.link.empty() ? "" : " --link " + model.link);
     if (!file_.path.empty() && file_.path != "-")
       console.note(fmt::format("To fit it: crosshatch fit {} -f '{}'{}", shell_word(file_.path),
                                model.formula, family));
