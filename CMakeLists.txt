@@ -9,6 +9,7 @@ option(CROSSHATCH_BUILD_PROGRAM "Build the crosshatch program" ${PROJECT_IS_TOP_
 option(CROSSHATCH_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(CROSSHATCH_BUILD_BENCHMARKS "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(CROSSHATCH_BUILD_FUZZERS "Build the libFuzzer programs (needs Clang)" OFF)
+option(CROSSHATCH_UNITY_BUILD "Compile the files of each folder together" ON)
 option(CROSSHATCH_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
 set(CROSSHATCH_SANITIZE
     ""
@@ -50,6 +51,17 @@ endif()
 if(CROSSHATCH_BUILD_FUZZERS)
   add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
+
+# Most of the time of compiling or linting a short file goes on its headers, so each folder's files share one pass.
+function(crosshatch_compile_by_folder target)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source ${sources})
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${CROSSHATCH_UNITY_BUILD} UNITY_BUILD_MODE GROUP)
+endfunction()
 
 add_subdirectory(kernels)
 add_subdirectory(engine)

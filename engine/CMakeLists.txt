@@ -12,6 +12,7 @@ find_library(UTF8PROC_LIBRARY utf8proc REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(crosshatch_engine STATIC ${sources})
+crosshatch_compile_by_folder(crosshatch_engine)
 target_include_directories(crosshatch_engine SYSTEM PRIVATE ${FAST_FLOAT_INCLUDE_DIR})
 target_link_libraries(
   crosshatch_engine

@@ -27,6 +27,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 file(GLOB interface_sources CONFIGURE_DEPENDS api/*.cpp)
 list(REMOVE_ITEM sources ${interface_sources})
 add_library(crosshatch_io STATIC ${sources})
+crosshatch_compile_by_folder(crosshatch_io)
 target_include_directories(crosshatch_io SYSTEM PRIVATE ${HDF5_INCLUDE_DIRS})
 target_link_libraries(
   crosshatch_io
@@ -40,6 +41,7 @@ endif()
 
 # The installed library. It is shared and exports only the public headers, so its users need none of the above.
 add_library(crosshatch SHARED ${interface_sources})
+crosshatch_compile_by_folder(crosshatch)
 add_library(Crosshatch::crosshatch ALIAS crosshatch)
 target_link_libraries(crosshatch PRIVATE crosshatch_io)
 target_include_directories(crosshatch PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>

@@ -12,6 +12,7 @@ endif()
 
 file(GLOB sources CONFIGURE_DEPENDS support/*.cpp kernels/*.cpp engine/*.cpp io/*.cpp)
 add_executable(crosshatch_tests ${sources})
+crosshatch_compile_by_folder(crosshatch_tests)
 target_link_libraries(crosshatch_tests PRIVATE crosshatch_io GTest::gmock_main rapidcheck Boost::headers Eigen3::Eigen)
 target_compile_definitions(crosshatch_tests PRIVATE CROSSHATCH_DATA_DIR="${CROSSHATCH_DATA_DIR}")
 target_compile_options(crosshatch_tests PRIVATE -O1)

@@ -6,9 +6,10 @@ cd "$(dirname "$0")/.."
 tools/install-packages.sh build ports
 
 # Debian's C++ libraries are built for libstdc++ and cannot be linked to libc++, so this only compiles.
+# It takes each file alone, which also finds missing includes.
 check_libcxx() {
   cmake -S . -B build-libc++ -G Ninja --log-level=WARNING -DCMAKE_CXX_COMPILER=clang++-19 -DCMAKE_BUILD_TYPE=None \
-    -DCMAKE_CXX_FLAGS=-stdlib=libc++ -DCROSSHATCH_WARNINGS_AS_ERRORS=ON
+    -DCMAKE_CXX_FLAGS=-stdlib=libc++ -DCROSSHATCH_UNITY_BUILD=OFF -DCROSSHATCH_WARNINGS_AS_ERRORS=ON
   ninja -C build-libc++ -t targets all | grep -o '^[^:]*\.cpp\.o' | xargs ninja -C build-libc++ -j "$(nproc)"
 }
 

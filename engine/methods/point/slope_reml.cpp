@@ -12,20 +12,21 @@
 namespace crosshatch {
 namespace {
 
-class Maximiser {
+class SlopeMaximiser {
  public:
-  explicit Maximiser(const Dataset& data) : store_(data.store), slopes_(*data.slopes), likelihood_(data) {
+  explicit SlopeMaximiser(const Dataset& data)
+      : store_(data.store), slopes_(*data.slopes), likelihood_(data) {
     for (const Vector& diagonal : slopes_.rough_ratios(store_.observations()))
       ratios.push_back(Matrix::diagonal(diagonal));
   }
 
   bool run() {
-    constexpr int kMostSteps = 300;
+    constexpr int kStepLimit = 300;
     for (int iteration = 1;; ++iteration) {
       terms = likelihood_.at(ratios);
       const double rounding = terms.rounding(store_);
       const auto [step, gain] = newton_step();
-      if (iteration == kMostSteps || std::isnan(gain)) return false;
+      if (iteration == kStepLimit || std::isnan(gain)) return false;
       // The gain is the squared length of the step, in standard errors.
       if (gain < 1 && likelihood_.refine(terms, residual_variance())) continue;
       const bool arrived = gain < 1e-7 + rounding * rounding * static_cast<double>(store_.total_levels());
@@ -86,22 +87,22 @@ class Maximiser {
 
 /// Sets variances that the barrier kept just above zero to zero, and returns the rank.
 std::size_t settle_on_boundary(const SlopeFactor& factor, Matrix& ratio) {
-  constexpr double kZero = 1e-6;  // beside the noise of a level's own estimate
+  constexpr double kNegligible = 1e-6;  // beside the noise of a level's own estimate
   Vector scales;
   for (std::size_t j = 0; j < factor.columns; ++j) {
     scales.push_back(std::sqrt(factor.mean_diagonal[j]));
-    if (ratio(j, j) * factor.mean_diagonal[j] >= kZero) continue;
+    if (ratio(j, j) * factor.mean_diagonal[j] >= kNegligible) continue;
     for (std::size_t m = 0; m < factor.columns; ++m) ratio(j, m) = ratio(m, j) = 0;
   }
   return std::ranges::count_if(
       symmetric_eigen(Matrix::diagonal(scales) * ratio * Matrix::diagonal(scales)).values,
-      [](double value) { return value >= kZero; });
+      [](double value) { return value >= kNegligible; });
 }
 
 }  // namespace
 
 Estimate estimate_slopes_by_reml(const Dataset& data) {
-  Maximiser maximiser(data);
+  SlopeMaximiser maximiser(data);
   const bool converged = maximiser.run();
   Estimate estimate =
       make_estimate(data.store, maximiser.terms.coefficients, maximiser.coefficient_covariance(),
