@@ -41,7 +41,8 @@ std::string composed(std::string_view text) {
 }
 
 std::string case_folded(std::string_view text) {
-  return is_ascii(text) ? lower_case(text) : mapped(text, UTF8PROC_COMPOSE | UTF8PROC_CASEFOLD);
+  return is_ascii(text) ? lower_case(text)
+                        : mapped(text, UTF8PROC_COMPOSE | UTF8PROC_CASEFOLD | UTF8PROC_COMPAT);
 }
 
 SortKey::SortKey(std::string_view text)

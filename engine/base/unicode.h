@@ -10,7 +10,7 @@ bool is_ascii(std::string_view text);
 
 /// Unicode's form C, in which "é" has one spelling whichever way it was typed.
 std::string composed(std::string_view text);
-/// The same, without distinctions of case.
+/// The same, without distinctions of case or of form, such as full-width digits.
 std::string case_folded(std::string_view text);
 
 /// Orders as R does in an English locale: by letters, then by accents, then with lower case first.

@@ -13,7 +13,7 @@ namespace {
 constexpr std::size_t kMostLinesAboveHeader = 1000;
 
 std::string loosely(std::string_view name) {
-  std::string key = replaced(case_folded(name), "\u00A0", "");
+  std::string key = case_folded(name);
   std::erase_if(key, [](char c) { return std::string_view(" \t\r\n_.").find(c) != std::string_view::npos; });
   return key;
 }

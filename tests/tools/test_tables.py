@@ -96,7 +96,8 @@ class Reading(TableTest):
                          list(self.clean.values()))
 
     def test_levels_that_look_alike_get_a_warning(self):
-        for first, second in (("{}", "{}.0"), ("{}", "{}e+00"), ("{}", "00{}"), ("é{}", "É{}"), ("u{}", "U{}")):
+        for first, second in (("{}", "{}.0"), ("{}", "{}e+00"), ("{}", "00{}"), ("é{}", "É{}"), ("u{}", "U{}"),
+                              ("9{}", "９{}")):
             table = self.table(user=lambda n, user: (first if n < 1200 else second).format(user))
             self.estimates(table, warning=f"'{first}' and '{second}' .400 pairs".format(1, 1).replace("+", r"\+"))
         self.estimates(self.table(k=lambda n, _: ["Male", "male", "female"][n % 7 % 3]), formula=MODEL + " + k",
