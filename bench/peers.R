@@ -46,12 +46,15 @@ fit_lmer <- function() {
   result
 }
 
-fit_glmmtmb <- function() {
+fit_glmmtmb <- function(link) {
   loadNamespace("glmmTMB")
-  run <- timed(glmmTMB::glmmTMB(model, ratings, family = binomial("probit")))
+  run <- timed(glmmTMB::glmmTMB(model, ratings, family = binomial(link)))
   variances <- vapply(glmmTMB::VarCorr(run$value)$cond, c, 0)
   describe(run, coef(summary(run$value))$cond, variances)
 }
+
+fit_glmmtmb_logit <- function() fit_glmmtmb("logit")
+fit_glmmtmb_probit <- function() fit_glmmtmb("probit")
 
 fit_clmm <- function() {
   response <- all.vars(model)[1]

@@ -5,6 +5,7 @@ Crosshatch is timed as a whole process, from reading the CSV to writing HDF5; a 
 docs/tutorial.md says how to get InstEval. Without it, only the simulated comparisons run.
 """
 
+import argparse
 import csv
 import itertools
 import json
@@ -40,9 +41,11 @@ def isolated_group(draw: random.Random) -> list[tuple[int, int]]:
 
 
 class Comparison:
-    def __init__(self, program: Path, insteval: Path | None, folder: Path) -> None:
-        self.program = program
-        self.insteval_path = insteval
+    def __init__(self, arguments: argparse.Namespace, folder: Path) -> None:
+        self.program = find_program(arguments.program)
+        self.python: Path | None = arguments.gpboost
+        self.earlier: Path | None = arguments.release
+        self.insteval_path: Path | None = arguments.insteval
         self.folder = folder
         self.rows: list[list[str]] = []
         self.agreed = True
@@ -65,7 +68,9 @@ class Comparison:
                      compared: str = "sigma2") -> None:
         method = next(iter(ours.summary["methods"]))
         values = {name: p.get("mean", p.get("estimate")) for name, p in ours.parameters(method).items()}
-        errors = max(abs(values[name] - peer["estimate"][name]) / se for name, se in peer["se"].items())
+        scales = peer.get("se") or {name: figures["sd"] for name, figures in ours.parameters(method).items()
+                                    if not name.startswith("sigma2")}
+        errors = max(abs(values[name] - peer["estimate"][name]) / se for name, se in scales.items())
         variances = max(abs(value / peer["estimate"][name] - 1) for name, value in values.items()
                         if name.startswith(compared))
         sampled = "" if method == "reml" else f", ESS {ours.least_ess(method):,.0f}"
@@ -120,9 +125,7 @@ class Comparison:
                           self.peer("jags", self.insteval_path, INSTEVAL_FORMULA))
 
     def movielens(self) -> None:
-        data = self.folder / "movielens-like.csv"
-        run(self.program, "simulate", "movielens-like", "-o", data)
-        self.against_lmer("`movielens-like`", data, RATINGS_FORMULA)
+        self.against_lmer("`movielens-like`", *self.simulated("gaussian"))
 
     def weak(self) -> None:
         data, formula = self.folder / "weak.csv", "y ~ x + (1|a) + (1|b)"
@@ -154,18 +157,48 @@ class Comparison:
         formula = "y ~ p*q*r + (p*q*r|subject) + (p*q*r|item)"
         self.against_lmer("A maximal design", data, formula, small=True)
 
-    def probit(self) -> None:
+    def liked(self) -> tuple[Path, str]:
+        """InstEval with a binary response, and its formula."""
         data = self.folder / "liked.csv"
         header, *lines = Path(str(self.insteval_path)).read_text().splitlines()
         liked = [int(float(row["y"]) >= 4) for row in csv.DictReader([header, *lines])]
         data.write_text("".join(f"{line},{value}\n" for line, value in zip([header, *lines], ["liked", *liked])))
-        formula = "liked" + INSTEVAL_FORMULA[1:]
-        self.record_times("InstEval: `--family probit`, glmmTMB", self.fit(1, data, formula, "--family", "probit"),
-                          self.peer("glmmtmb", data, formula))
+        return data, "liked" + INSTEVAL_FORMULA[1:]
 
-    def ordinal(self) -> None:
-        ours = self.fit(1, self.insteval_path, INSTEVAL_FORMULA, "--family", "ordinal")
-        self.record_times("InstEval: `--family ordinal`, `clmm`", ours,
+    def simulated(self, family: str) -> tuple[Path, str]:
+        data = self.folder / "movielens-like.csv"
+        run(self.program, "simulate", "movielens-like", "--family", family, "-o", data, "--overwrite")
+        return data, RATINGS_FORMULA
+
+    def glmmtmb(self) -> None:
+        data, formula = self.liked()
+        for link in ("logit", "probit"):
+            self.record_times(f"InstEval, {link}: `fit`, glmmTMB", self.fit(9, data, formula, "--family", link),
+                              self.peer(f"glmmtmb_{link}", data, formula))
+
+    def gpboost(self) -> None:
+        for link in ("logit", "probit"):
+            for title, (data, formula), repeats in (("InstEval", self.liked(), 9),
+                                                    ("`movielens-like`", self.simulated(link), 1)):
+                ours = self.fit(repeats, data, formula, "--family", link)
+                peer = run(self.python, ROOT / "bench/gpboost_fit.py", data, formula, f"bernoulli_{link}").output
+                self.record_times(f"{title}, {link}: `fit`, GPBoost", ours, json.loads(peer.splitlines()[-1]))
+
+    def release(self) -> None:
+        for family in ("probit", "ordinal"):
+            insteval = self.liked() if family == "probit" else (Path(str(self.insteval_path)), INSTEVAL_FORMULA)
+            for title, (data, formula), repeats in (("InstEval", insteval, 9),
+                                                    ("`movielens-like`", self.simulated(family), 1)):
+                ours = self.fit(repeats, data, formula, "--family", family)
+                theirs = run(self.earlier, "fit", data, "-f", formula, "--family", family,
+                             "-o", self.folder / "earlier", "--overwrite", "--json")
+                means = {name: figures["mean"] for name, figures in theirs.parameters("collapsed").items()}
+                self.record_times(f"{title}, {family}: `fit`, version 0.1", ours,
+                                  {"seconds": theirs.seconds, "estimate": means})
+
+    def clmm(self) -> None:
+        ours = self.fit(9, self.insteval_path, INSTEVAL_FORMULA, "--family", "ordinal")
+        self.record_times("InstEval, ordinal: `fit`, `clmm`", ours,
                           self.peer("clmm", self.insteval_path, INSTEVAL_FORMULA))
 
 
@@ -174,17 +207,19 @@ def main() -> int:
     usual = ["insteval", "predict", "jags", "slopes", *simulated]
     parser = make_parser(__doc__)
     parser.add_argument("--insteval", type=Path, help="InstEval as CSV")
-    parser.add_argument("--probit", action="store_true", help="also glmmTMB, for a minute or two")
-    parser.add_argument("--ordinal", action="store_true", help="also ordinal::clmm, for a quarter of an hour")
-    parser.add_argument("--only", nargs="+", choices=[*usual, "probit", "ordinal"], help="just these comparisons")
+    parser.add_argument("--glmmtmb", "--probit", action="store_true", help="also glmmTMB, for a minute or two")
+    parser.add_argument("--clmm", "--ordinal", action="store_true", help="also ordinal::clmm, for a quarter of an hour")
+    parser.add_argument("--gpboost", type=Path, metavar="PYTHON", help="also GPBoost, with a Python that has it")
+    parser.add_argument("--release", type=Path, metavar="PROGRAM", help="also version 0.1's probit and ordinal fits")
+    parser.add_argument("--only", nargs="*", choices=usual, help="just these of the usual comparisons")
     arguments = parser.parse_args()
-    chosen = arguments.only or (usual if arguments.insteval else simulated)
-    chosen = chosen + ["probit"] * arguments.probit + ["ordinal"] * arguments.ordinal
+    chosen = (usual if arguments.insteval else simulated) if arguments.only is None else arguments.only
+    chosen = chosen + [name for name in ("glmmtmb", "clmm", "gpboost", "release") if getattr(arguments, name)]
     if not arguments.insteval and not set(chosen) <= set(simulated):
         parser.error("these comparisons need --insteval")
     subprocess.run([ROOT / "tools/install-packages.sh", "peers"], check=True)
     with tempfile.TemporaryDirectory() as folder:
-        comparison = Comparison(find_program(arguments.program), arguments.insteval, Path(folder))
+        comparison = Comparison(arguments, Path(folder))
         for name in chosen:
             getattr(comparison, name)()
     print(table(["Work", "Crosshatch", "Peer", "Ratio", "Largest difference"], comparison.rows))

@@ -75,12 +75,13 @@ class Scaling:
 
     def families(self) -> None:
         rows = []
-        for family in ("probit", "ordinal"):
+        for family in ("logit", "ordinal"):
             previous = None
             for exponent in (6, 7):
                 self.simulate("movielens-like", "--scale", 10 ** (exponent - 6), "--family", family)
-                outcome = self.fit("collapsed", "--family", family, "--warmup", 10, "--draws", 20)
-                rows.append(growth_row(f"10^{exponent}, {family}, 30 scans", outcome, previous))
+                outcome = self.fit("collapsed", "--family", family)
+                rows.append(growth_row(f"10^{exponent}, {family}, ESS {outcome.least_ess('collapsed'):,.0f}", outcome,
+                                       previous))
                 previous = outcome
         print(table(GROWTH_HEADER, rows))
 
