@@ -28,6 +28,9 @@ void fix_block_sizes() {
 
 // Eigen's default order is by columns, so these views are the transposes of our matrices.
 Eigen::Map<const Eigen::MatrixXd> transposed(const Matrix& a) {
+  // Work on small matrices reads the sizes too, so they are set before any of it.
+  static std::once_flag first_use;
+  std::call_once(first_use, fix_block_sizes);
   if (std::max(a.rows(), a.columns()) >= kSmallestBlocked) fix_block_sizes();
   return {a.entries().data(), static_cast<Eigen::Index>(a.columns()), static_cast<Eigen::Index>(a.rows())};
 }
