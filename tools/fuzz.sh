@@ -20,6 +20,7 @@ printf 'log(y) ~ 0 + (a + `b c`)*factor(d):scale(log(e)) - a + offset(o) + (1|g/
 printf -- '-1e3/y ~ (-1) + (a + b)^2/I(c > 2 & !(d == "1")) + poly(x, 2):ns(z, df = 3) %%in%% a + (x + b||g)' >corpus/formula/terms
 printf 'y ~ C(relevel(factor(a, levels = c(0:2, "3")), "1"), contr.sum) + (bs(x, knots = 4)|g/h)' >corpus/formula/categories
 printf 'sqrt(abs(y)) ~ as.numeric(factor(a %%%% 3)) + I(b %%in%% 1:2) + scale(exp(x), F) + (0 + log(x + 9, 2)|g)' >corpus/formula/numbers
+printf 'cbind(abs(s), 12 - s) ~ x + (1|g)' >corpus/formula/trials
 
 for name in table formula; do
   "tests/fuzz/fuzz_$name" "corpus/$name" -max_total_time="${1:-600}" -max_len=2048 -timeout=10 2>"$name.log" &
