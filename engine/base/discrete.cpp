@@ -2,6 +2,7 @@
 
 #include <boost/random/binomial_distribution.hpp>
 #include <boost/random/poisson_distribution.hpp>
+#include <cmath>
 
 namespace crosshatch {
 namespace {
@@ -32,6 +33,11 @@ double draw_binomial(double trials, double probability, Random& random) {
   Engine engine{random};
   return static_cast<double>(boost::random::binomial_distribution<std::int64_t>(
       static_cast<std::int64_t>(trials), probability)(engine));
+}
+
+double log_gamma(double x) {
+  int sign = 0;
+  return lgamma_r(x, &sign);
 }
 
 }  // namespace crosshatch

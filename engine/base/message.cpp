@@ -1,5 +1,7 @@
 #include "engine/base/message.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 namespace crosshatch {
@@ -8,12 +10,24 @@ namespace {
 constexpr std::string_view kOpen = "⟦";
 constexpr std::string_view kClose = "⟧";
 
+std::string as_flag(const std::string& key, char mark, const std::string& value) {
+  if (mark == ' ') return fmt::format("crosshatch {} {}", key, shell_word(value));
+  return "--" + replaced(key, "_", "-") + (mark == '=' ? " " + value : "");
+}
+
+/// As Python and R would have it.
+std::string as_key(const std::string& key, char mark, const std::string& value) {
+  if (mark == ' ') return fmt::format("{} \"{}\"", key, value);
+  if (mark != '=') return "`" + key + "`";
+  return fmt::format("`{0} = {2}{1}{2}`", key, value, to_number(value) ? "" : "\"");
+}
+
 std::string spelled_option(std::string_view option, Spelling spelling) {
-  const std::size_t equals = std::min(option.find('='), option.size());
-  const std::string key(option.substr(0, equals));
-  std::string name = spelling == Spelling::kFlags ? "--" + replaced(key, "_", "-") : key;
-  if (equals == option.size()) return name;
-  return name + (spelling == Spelling::kFlags ? " " : " = ") + std::string(option.substr(equals + 1));
+  const std::size_t end = std::min(option.find_first_of("= "), option.size());
+  const bool has_value = end < option.size();
+  return (spelling == Spelling::kFlags ? as_flag : as_key)(
+      std::string(option.substr(0, end)), has_value ? option[end] : '\0',
+      std::string(has_value ? option.substr(end + 1) : ""));
 }
 
 }  // namespace

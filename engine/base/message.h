@@ -1,5 +1,5 @@
-// Errors and warnings name an option as ⟦min_count⟧ or ⟦family=ordinal⟧, and each front end spells that its
-// own way.
+// Errors and warnings name an option as ⟦min_count⟧ or ⟦family=ordinal⟧, and a command as ⟦resume folder⟧.
+// Each front end spells those its own way.
 #pragma once
 
 #include "engine/base/text.h"
@@ -7,8 +7,8 @@
 namespace crosshatch {
 
 enum class Spelling : std::uint8_t {
-  kFlags,  // --min-count, --family ordinal
-  kKeys    // min_count, family = ordinal
+  kFlags,  // --min-count, --family ordinal, crosshatch resume folder
+  kKeys    // `min_count`, `family = "ordinal"`, resume "folder"
 };
 
 std::string spelled(std::string_view message, Spelling spelling);

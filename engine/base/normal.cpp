@@ -15,6 +15,15 @@ double normal_quantile(double probability) {
 
 double normal_probability(double x) { return std::erfc(-x / std::numbers::sqrt2) / 2; }
 
+// Where the probability would underflow, its asymptotic series takes over.
+double normal_log_probability(double x) {
+  if (x > 0) return std::log1p(-normal_probability(-x));
+  if (x > -35) return std::log(normal_probability(x));
+  const double v = 1 / (x * x);
+  return -x * x / 2 - std::log(-x * std::sqrt(2 * std::numbers::pi)) +
+         std::log1p(-v * (1 - 3 * v * (1 - 5 * v)));
+}
+
 // The trapezoid rule.
 std::vector<std::pair<double, double>> normal_nodes(double variance) {
   if (!(variance > 0)) return {{0, 1}};

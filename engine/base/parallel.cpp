@@ -10,7 +10,9 @@
 #include <atomic>
 #include <system_error>
 #include <thread>
+#include <utility>
 
+#include "crosshatch/cancelled.h"
 #include "engine/base/memory.h"
 
 #ifdef CROSSHATCH_THREAD_SANITIZER
@@ -19,6 +21,9 @@
 
 namespace crosshatch {
 namespace {
+
+/// Null on a thread that serves no pool.
+thread_local const std::function<bool()>* is_abandoned = nullptr;
 
 /// ThreadSanitizer cannot see oneTBB's synchronisation, so each hand-over between threads is declared to it.
 /// In any other build this does nothing.
@@ -68,17 +73,23 @@ void for_each_index(std::size_t count, const std::function<void(std::size_t)>& b
 
 template <class Partitioner>
 void isolated_for(std::size_t count, const std::function<void(std::size_t)>& body) {
+  const auto item = [&](std::size_t i) {
+    stop_if_abandoned();
+    body(i);
+  };
   if (count == 1 || current_threads() == 1) {
-    for (std::size_t i = 0; i < count; ++i) body(i);
+    for (std::size_t i = 0; i < count; ++i) item(i);
     return;
   }
-  tbb::this_task_arena::isolate([&] { for_each_index<Partitioner>(count, body); });
+  tbb::this_task_arena::isolate([&] { for_each_index<Partitioner>(count, item); });
 }
 
-/// An arena served by threads of our own. oneTBB ends the process if it cannot start one of its workers.
+/// An arena served by threads of our own, which end with it. oneTBB ends the process if it cannot start one
+/// of its workers, and a process that forks while it has any cannot use them again.
 class Pool {
  public:
-  explicit Pool(std::size_t threads) {
+  Pool(std::size_t threads, const std::function<bool()>& abandoned)
+      : abandoned_(abandoned), outer_(std::exchange(is_abandoned, &abandoned)) {
     helpers_.reserve(threads);
     try {
       while (helpers_.size() + 1 < threads) helpers_.emplace_back([this] { serve(); });
@@ -95,6 +106,7 @@ class Pool {
   ~Pool() {
     open_ = {};
     for (std::thread& helper : helpers_) helper.join();
+    is_abandoned = outer_;
   }
 
   void run(const std::function<void()>& work) { arena_.execute(work); }
@@ -102,10 +114,13 @@ class Pool {
  private:
   /// A thread that waits in an arena runs its tasks meanwhile.
   void serve() {
+    is_abandoned = &abandoned_;
     ready_.wait(false);
     arena_.execute([&] { lifetime_.wait(); });
   }
 
+  const std::function<bool()>& abandoned_;
+  const std::function<bool()>* outer_;
   tbb::task_arena arena_;
   tbb::task_group_context context_{tbb::task_group_context::isolated};
   tbb::task_group lifetime_{context_};
@@ -120,8 +135,13 @@ std::size_t hardware_threads() { return tbb::info::default_concurrency(); }
 
 std::size_t current_threads() { return tbb::this_task_arena::max_concurrency(); }
 
-void with_threads(std::size_t threads, const std::function<void()>& work) {
-  Pool(threads == 0 ? hardware_threads() : threads).run(work);
+void with_threads(std::size_t threads, const std::function<void()>& work,
+                  const std::function<bool()>& abandoned) {
+  Pool(threads == 0 ? hardware_threads() : threads, abandoned).run(work);
+}
+
+void stop_if_abandoned() {
+  if (is_abandoned != nullptr && *is_abandoned && (*is_abandoned)()) throw Cancelled();
 }
 
 void parallel_for(std::size_t count, const std::function<void(std::size_t)>& body) {
@@ -147,6 +167,7 @@ void run_pipeline(const Pipeline& pipeline) {
     const std::size_t slot = started++ % pipeline.slots;
     const Turn on_slot(slots[slot], slots[slot]);
     const Turn until_joined(scope.fork, scope.join);
+    stop_if_abandoned();
     if (!pipeline.start(slot)) control.stop();
     return slot;
   };

@@ -14,8 +14,13 @@ std::size_t hardware_threads();
 std::size_t current_threads();
 
 /// Runs `work` with a pool of `threads` threads, or of as many as the system lets it start. 0 means one for
-/// each core.
-void with_threads(std::size_t threads, const std::function<void()>& work);
+/// each core. Any of them may ask `abandoned`, very often.
+void with_threads(std::size_t threads, const std::function<void()>& work,
+                  const std::function<bool()>& abandoned = {});
+
+/// Throws Cancelled if the work of the enclosing `with_threads` is abandoned. The patterns below call it
+/// before each item, so only a long loop that uses none of them need do so.
+void stop_if_abandoned();
 
 /// Calls `body` for 0 … count − 1, each as a task. While it waits, the caller takes on no unrelated task.
 void parallel_for(std::size_t count, const std::function<void(std::size_t)>& body);
@@ -55,7 +60,10 @@ class Team {
   virtual ~Team() = default;
   /// Calls `body` on ranges that cover 0 … count − 1 and take `nanoseconds` in all, roughly.
   /// Results must not depend on where the ranges are cut.
-  virtual void split(std::size_t count, double /*nanoseconds*/, const Body& body) { body(0, count); }
+  virtual void split(std::size_t count, double /*nanoseconds*/, const Body& body) {
+    stop_if_abandoned();
+    body(0, count);
+  }
 };
 
 /// Into how many parts such work is worth cutting, given `threads`.

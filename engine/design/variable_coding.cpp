@@ -14,8 +14,9 @@ namespace {
 
 Coding code_categories(Design& design, const Variable& variable, const Column& column) {
   const Names labels = used_labels(column, design.used);
-  const bool insisted = variable.kind != ValueKind::kColumn;
-  // factor() says that the user means it, so then only the limit on coefficients applies.
+  // factor(), or a data frame's categories, say that the user means it. Then only the limit on coefficients
+  // applies.
+  const bool insisted = variable.kind != ValueKind::kColumn || column.labels_are_ordered;
   const bool many =
       labels.size() > 100 || (labels.size() > 20 && 2 * labels.size() > design.summary.observations);
   const std::string quantity = insisted ? "" : quantity_in(labels);

@@ -57,6 +57,10 @@ class Binomial final : public Family {
         in_quotes(rarest), place_of(response, rarest));
   }
 
+  [[nodiscard]] Vector values_of(const Names& categories) const override {
+    return category_values(categories, 0);
+  }
+
   [[nodiscard]] std::string success(const Model& model) const override {
     return model.response_categories.empty() ? "" : model.response_categories.back();
   }
@@ -75,6 +79,16 @@ class Binomial final : public Family {
     return {probability, probability * (1 - probability) / trials_in(size)};
   }
 
+  [[nodiscard]] double log_density(double response, double predictor, double size,
+                                   Own /*own*/) const override {
+    const double successes = response * size;
+    const double failures = size - successes;
+    if (failures == 0) return size * link_.log_probability(predictor);
+    if (successes == 0) return size * link_.log_probability(-predictor);
+    return log_gamma(size + 1) - log_gamma(successes + 1) - log_gamma(failures + 1) +
+           successes * link_.log_probability(predictor) + failures * link_.log_probability(-predictor);
+  }
+
   [[nodiscard]] double draw(double predictor, double size, Own /*own*/, Random& random) const override {
     return draw_binomial(trials_in(size), link_.probability(predictor), random) / trials_in(size);
   }
@@ -82,7 +96,7 @@ class Binomial final : public Family {
   [[nodiscard]] Forecaster forecaster(const Model& model, const OwnParameters& own,
                                       double tail) const override {
     if (model.response_categories.empty()) return Family::forecaster(model, own, tail);
-    return category_forecaster(link_, model.response_categories, 0, {0}, tail);
+    return category_forecaster(link_, values_of(model.response_categories), {0}, tail);
   }
 
   [[nodiscard]] ResponseCuts simulation_cuts(const Vector& /*cutpoints*/) const override {

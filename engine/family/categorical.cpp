@@ -78,13 +78,16 @@ Names response_categories(const Model& model, const ResponseLabels& response) {
   return categories;
 }
 
-Forecaster category_forecaster(const Link& link, const Names& categories, double first_value,
-                               const Vector& cutpoints, double tail) {
+Vector category_values(const Names& categories, double first_value) {
   Vector values(categories.size());
   std::iota(values.begin(), values.end(), first_value);
   if (all_numbers(categories))
     std::ranges::transform(categories, values.begin(),
                            [](const std::string& label) { return *to_number(label); });
+  return values;
+}
+
+Forecaster category_forecaster(const Link& link, const Vector& values, const Vector& cutpoints, double tail) {
   const auto forecast = [=, &link, points = PredictorPoints(tail)](const Outlook& outlook) {
     Forecast result = forecast_of(link, values, cutpoints, tail, outlook.draws, outlook.fresh_variance);
     points.bound_mean(
@@ -93,7 +96,7 @@ Forecaster category_forecaster(const Link& link, const Names& categories, double
         result);
     return result;
   };
-  return {forecast, values};
+  return {forecast};
 }
 
 }  // namespace crosshatch

@@ -17,7 +17,8 @@ std::string place_of(const ResponseLabels& labels, const std::string& label);
 Names response_categories(const Model& model, const ResponseLabels& response);
 
 /// Categories that are not all numbers count as `first_value` and upwards.
-Forecaster category_forecaster(const Link& link, const Names& categories, double first_value,
-                               const Vector& cutpoints, double tail);
+Vector category_values(const Names& categories, double first_value);
+
+Forecaster category_forecaster(const Link& link, const Vector& values, const Vector& cutpoints, double tail);
 
 }  // namespace crosshatch

@@ -65,6 +65,8 @@ class Family {
   }
   /// The label whose probability is modelled, if there is one such.
   [[nodiscard]] virtual std::string success(const Model& /*model*/) const { return ""; }
+  /// The number that each of the response's categories counts as.
+  [[nodiscard]] virtual Vector values_of(const Names& /*categories*/) const { return {}; }
   /// Adds its own parameters, after those of the grouping factors.
   virtual void add_parameters(const Model& /*model*/, ParameterLayout& /*layout*/) const {}
   /// Where they lie in a draw.
@@ -76,6 +78,8 @@ class Family {
   }
 
   [[nodiscard]] virtual Moments moments(double predictor, double size, Own own) const = 0;
+  /// With all its constants. That of a proportion is the probability of its number of successes.
+  [[nodiscard]] virtual double log_density(double response, double predictor, double size, Own own) const = 0;
   [[nodiscard]] virtual double draw(double predictor, double size, Own own, Random& random) const = 0;
   /// `tail` is the probability beyond each end of an interval.
   [[nodiscard]] virtual Forecaster forecaster(const Model& /*model*/, const OwnParameters& own,

@@ -59,6 +59,14 @@ void PredictorPoints::bound_mean(const Outlook& outlook, const std::function<dou
   if (forecast.mean_lower > forecast.mean_upper) std::swap(forecast.mean_lower, forecast.mean_upper);
 }
 
+Forecaster normal_forecaster(double residual, double tail) {
+  return {[residual, z = normal_quantile(tail)](const Outlook& outlook) {
+    const double sd = std::sqrt(outlook.variance + (residual > 0 ? residual / outlook.size : 0));
+    const double lower = outlook.centre + z * sd;
+    return Forecast{outlook.centre, sd, lower, 2 * outlook.centre - lower};
+  }};
+}
+
 Forecaster simulating_forecaster(const Family& family, const OwnParameters& own, double tail) {
   return {[&family, own, points = PredictorPoints(tail)](const Outlook& outlook) {
     Forecast forecast = mixed_moments(family, own.draws, outlook);

@@ -38,8 +38,6 @@ struct OwnParameters {
 
 struct Forecaster {
   std::function<Forecast(const Outlook&)> forecast;
-  /// The number that each category counts as.
-  Vector category_values;
   /// By how much each of the family's own parameters moves all predictors alike.
   Vector shifts;
 };
@@ -62,6 +60,9 @@ class PredictorPoints {
   double tail_;
   Vector normals_;
 };
+
+/// Takes the predictor as normal, and adds noise with this variance for a row of size 1.
+Forecaster normal_forecaster(double residual, double tail);
 
 class Family;
 

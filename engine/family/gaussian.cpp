@@ -1,7 +1,7 @@
 // y = η + e, with normal e.
 #include <cmath>
+#include <numbers>
 
-#include "engine/base/normal.h"
 #include "engine/family/family.h"
 
 namespace crosshatch {
@@ -23,18 +23,18 @@ class Gaussian final : public Family {
     return {predictor, own[0] / size};
   }
 
+  [[nodiscard]] double log_density(double response, double predictor, double size, Own own) const override {
+    const double variance = own[0] / size;
+    return -(std::pow(response - predictor, 2) / variance + std::log(2 * std::numbers::pi * variance)) / 2;
+  }
+
   [[nodiscard]] double draw(double predictor, double size, Own own, Random& random) const override {
     return predictor + std::sqrt(own[0] / size) * random.normal();
   }
 
-  // The predictor is taken as normal.
   [[nodiscard]] Forecaster forecaster(const Model& /*model*/, const OwnParameters& own,
                                       double tail) const override {
-    return {[residual = own.means[0], z = normal_quantile(tail)](const Outlook& outlook) {
-      const double sd = std::sqrt(outlook.variance + residual / outlook.size);
-      const double lower = outlook.centre + z * sd;
-      return Forecast{outlook.centre, sd, lower, 2 * outlook.centre - lower};
-    }};
+    return normal_forecaster(own.means[0], tail);
   }
 };
 

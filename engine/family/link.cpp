@@ -10,6 +10,8 @@ namespace {
 
 double logistic(double x) { return 1 / (1 + std::exp(-x)); }
 
+double log_logistic(double x) { return std::fmin(x, 0) - std::log1p(std::exp(-std::abs(x))); }
+
 double mean_logistic(double cutpoint, std::span<const double> draws, double variance) {
   double sum = 0;
   double total = 0;
@@ -34,6 +36,7 @@ const Link& logit_link() {
       "logit",
       std::numbers::pi * std::numbers::pi / 3,
       logistic,
+      log_logistic,
       mean_logistic,
       [](double p) { return std::log(p / (1 - p)); },
       [](double z) { return std::log(normal_probability(z) / normal_probability(-z)); },
@@ -46,6 +49,7 @@ const Link& probit_link() {
   static constexpr Link kLink{"probit",
                               1,
                               normal_probability,
+                              normal_log_probability,
                               mean_normal,
                               normal_quantile,
                               [](double z) { return z; },

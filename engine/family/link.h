@@ -12,6 +12,7 @@ struct Link {
   std::string_view name;
   double variance;
   double (*probability)(double x);
+  double (*log_probability)(double x);
   /// The mean of F(cutpoint − η − e) over these draws of η, and over a normal e with this variance.
   double (*mean_probability)(double cutpoint, std::span<const double> draws, double variance);
   double (*quantile)(double probability);

@@ -94,6 +94,15 @@ class NegativeBinomial final : public Family {
     return {mean, mean + mean * mean / own[0]};
   }
 
+  [[nodiscard]] double log_density(double response, double predictor, double /*size*/,
+                                   Own own) const override {
+    const double shape = own[0];
+    const double rise =
+        shape < 10 ? log_gamma(shape + response) - log_gamma(shape) : stirling_rise(shape, response).value;
+    return rise - log_gamma(response + 1) + response * (predictor - std::log(shape)) -
+           (shape + response) * std::log1p(std::exp(predictor) / shape);
+  }
+
   [[nodiscard]] double draw(double predictor, double /*size*/, Own own, Random& random) const override {
     return draw_poisson(std::exp(predictor) * random.gamma(own[0]) / own[0], random);
   }

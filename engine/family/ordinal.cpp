@@ -1,5 +1,6 @@
 // Ordered categories, with a cutpoint between each two.
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 #include "engine/base/errors.h"
@@ -33,6 +34,10 @@ class Ordinal final : public Family {
     return categories;
   }
 
+  [[nodiscard]] Vector values_of(const Names& categories) const override {
+    return category_values(categories, 1);
+  }
+
   void add_parameters(const Model& model, ParameterLayout& layout) const override {
     const Names& categories = model.response_categories;
     for (std::size_t k = 1; k < categories.size(); ++k)
@@ -58,6 +63,18 @@ class Ordinal final : public Family {
     return {mean, squares - mean * mean};
   }
 
+  // F(b) − F(a) = F(−a) − F(−b), of which the one in the lower tail keeps its digits.
+  [[nodiscard]] double log_density(double response, double predictor, double /*size*/,
+                                   Own own) const override {
+    const auto category = static_cast<std::size_t>(response);
+    if (category == 0) return link_.log_probability(own.front() - predictor);
+    if (category == own.size()) return link_.log_probability(predictor - own.back());
+    const double lower = own[category - 1] - predictor;
+    const double upper = own[category] - predictor;
+    const double larger = link_.log_probability(std::min(upper, -lower));
+    return larger + std::log(-std::expm1(link_.log_probability(std::min(lower, -upper)) - larger));
+  }
+
   [[nodiscard]] double draw(double predictor, double /*size*/, Own own, Random& random) const override {
     return static_cast<double>(std::ranges::lower_bound(own, predictor + link_.quantile(random.uniform())) -
                                own.begin());
@@ -65,7 +82,7 @@ class Ordinal final : public Family {
 
   [[nodiscard]] Forecaster forecaster(const Model& model, const OwnParameters& own,
                                       double tail) const override {
-    Forecaster result = category_forecaster(link_, model.response_categories, 1, own.means, tail);
+    Forecaster result = category_forecaster(link_, values_of(model.response_categories), own.means, tail);
     // Cutpoints move with the effects as an intercept would, with the opposite sign.
     result.shifts.assign(own.means.size(), -1 / static_cast<double>(own.means.size()));
     return result;

@@ -27,6 +27,11 @@ class Poisson final : public Family {
     return {mean, mean};
   }
 
+  [[nodiscard]] double log_density(double response, double predictor, double /*size*/,
+                                   Own /*own*/) const override {
+    return response * predictor - std::exp(predictor) - log_gamma(response + 1);
+  }
+
   [[nodiscard]] double draw(double predictor, double /*size*/, Own /*own*/, Random& random) const override {
     return draw_poisson(std::exp(predictor), random);
   }

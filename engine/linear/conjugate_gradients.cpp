@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "engine/base/parallel.h"
 #include "kernels/dense.h"
 
 namespace crosshatch {
@@ -25,6 +26,7 @@ int solve_by_conjugate_gradients(const LevelOperator& multiply, const LevelOpera
   const auto active = [&](std::size_t lane) { return size[lane] > goal[lane]; };
   int iteration = 0;
   for (; iteration < kMostIterations; ++iteration) {
+    stop_if_abandoned();
     const Lanes any = by_lane([&](std::size_t lane) { return active(lane) ? 1 : 0; });
     if (*std::max_element(any.value.begin(), any.value.end()) == 0) break;
     multiply(direction, work);

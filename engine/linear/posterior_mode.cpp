@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/base/parallel.h"
 #include "engine/linear/level_algebra.h"
 #include "engine/linear/restricted_likelihood.h"
 #include "kernels/dense.h"
@@ -52,6 +53,7 @@ PosteriorMode find_posterior_mode(const Store& store, const std::vector<Variance
   for (const double ratio : ratios) eta.push_back(std::log(ratio * residual_variance));
   eta.push_back(std::log(residual_variance));
   for (int iteration = 1;; ++iteration) {
+    stop_if_abandoned();
     for (std::size_t k = 0; k < ratios.size(); ++k) ratios[k] = std::exp(eta[k] - eta.back());
     const RestrictedLikelihood::Terms terms = likelihood.at(ratios);
     const auto [slope, curvature] = expand(terms, likelihood.degrees_of_freedom(), ratios, eta, priors);

@@ -25,19 +25,6 @@ std::vector<std::pair<std::string, Vector>> figures_of(const FactorEffects& fact
           {"rhat", factor.rhats}};
 }
 
-/// Whole-number IDs come first, in numeric order.
-std::vector<std::size_t> by_label(const Names& labels) {
-  const auto key = [&](std::size_t i) {
-    const std::string_view label = labels[i];
-    return std::pair(label.find_first_not_of("0123456789") == std::string::npos ? label.size() : SIZE_MAX,
-                     label);
-  };
-  std::vector<std::size_t> order(labels.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::sort(order, {}, key);
-  return order;
-}
-
 template <class Values>
 Values in_order(const Values& values, const std::vector<std::size_t>& order) {
   Values chosen;
@@ -62,23 +49,45 @@ Frame table_of(const FactorEffects& factor, const EffectSelection& selection, do
 
 }  // namespace
 
-Frame effect_table(const Posterior& posterior, const EffectSelection& selection, double level) {
-  const std::shared_ptr<const Effects> effects = posterior.effects();
-  const double z = normal_quantile((1 + level) / 2);
-  Frame frame = table_of({}, selection, z);
+std::vector<std::size_t> by_label(const Names& labels) {
+  const auto key = [&](std::size_t i) {
+    const std::string_view label = labels[i];
+    return std::pair(label.find_first_not_of("0123456789") == std::string::npos ? label.size() : SIZE_MAX,
+                     label);
+  };
+  std::vector<std::size_t> order(labels.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, {}, key);
+  return order;
+}
+
+std::vector<SelectedEffect> selected_effects(const Effects& effects, const EffectSelection& selection) {
+  std::vector<SelectedEffect> selected;
   Names groups;
   Names terms;
-  for (const FactorEffects& factor : effects->factors) {
+  std::size_t first = 0;
+  for (const FactorEffects& factor : effects.factors) {
     add_new({factor.name}, groups);
-    if (!selection.group.empty() && factor.name != selection.group) continue;
-    add_new({factor.term}, terms);
-    if (selection.term.empty() || factor.term == selection.term) frame.append(table_of(factor, selection, z));
+    if (selection.group.empty() || factor.name == selection.group) {
+      add_new({factor.term}, terms);
+      if (selection.term.empty() || factor.term == selection.term) selected.push_back({&factor, first});
+    }
+    first += factor.labels.size();
   }
   if (terms.empty())
     refuse("there is no grouping factor {}. {}", in_quotes(selection.group),
            suggest(selection.group, groups));
-  if (!selection.term.empty() && !find_name(terms, selection.term))
+  if (selected.empty())
     refuse("there are no effects of {}. {}", in_quotes(selection.term), suggest(selection.term, terms));
+  return selected;
+}
+
+Frame effect_table(const Posterior& posterior, const EffectSelection& selection, double level) {
+  const std::shared_ptr<const Effects> effects = posterior.effects();
+  const double z = normal_quantile((1 + level) / 2);
+  Frame frame = table_of({}, selection, z);
+  for (const SelectedEffect& effect : selected_effects(*effects, selection))
+    frame.append(table_of(*effect.factor, selection, z));
   return frame;
 }
 

@@ -19,12 +19,16 @@ class MemoryDraws final : public Draws {
                                           {0, lengths_[phase]});
     }
     if (!effects_) return;
-    Vector draw(effects_->levels());
-    effect_draws_.reserve(chains_ * effects_->kept_draws.size() * draw.size());
+    constexpr std::uint64_t kValuesAtOnce = 1U << 18U;
+    const std::uint64_t kept = effects_->kept_draws.size();
+    const std::uint64_t piece = 1 + kValuesAtOnce / effects_->levels();
+    effect_draws_.reserve(chains_ * kept * effects_->levels());
+    Vector values;
     for (std::uint64_t chain = 0; chain < chains_; ++chain) {
-      for (std::uint64_t kept = 0; kept < effects_->kept_draws.size(); ++kept) {
-        from.draws->read_effects(chain, {kept, 1}, draw);
-        effect_draws_.insert(effect_draws_.end(), draw.begin(), draw.end());
+      for (std::uint64_t first = 0; first < kept; first += piece) {
+        values.resize(std::min(piece, kept - first) * effects_->levels());
+        from.draws->read_effects(chain, {first, std::min(piece, kept - first)}, values);
+        effect_draws_.insert(effect_draws_.end(), values.begin(), values.end());
       }
     }
   }

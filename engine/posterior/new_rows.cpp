@@ -10,6 +10,18 @@
 
 namespace crosshatch {
 
+Model without_groups(Model model, const Names& groups) {
+  Names known;
+  for (const GroupTerm& group : model.formula.groups) known.push_back(group.name());
+  for (const std::string& name : groups) {
+    if (!find_name(known, name))
+      refuse("⟦omit⟧ names {}, which is not a grouping factor. {}", in_quotes(name), suggest(name, known));
+  }
+  std::erase_if(model.formula.groups,
+                [&](const GroupTerm& group) { return find_name(groups, group.name()).has_value(); });
+  return model;
+}
+
 NewRows::NewRows(Model model, const std::vector<FactorEffects>& effects, Table table)
     : model_(std::move(model)),
       table_(std::move(table)),
@@ -32,19 +44,15 @@ NewRows::NewRows(Model model, const std::vector<FactorEffects>& effects, Table t
       refuse("the run has no effects of {}, so it is damaged.", in_quotes(group.name()));
     match_levels(group, *own);
     for (std::uint64_t row = 0; !model_.options.min_counts.empty() && row < table_.rows; ++row) {
-      if (levels_.back()[row] == kNewLevel) checked[row] = 0;
+      if (is_new(levels_.size() - 1, row)) checked[row] = 0;
     }
   }
-  if (const std::string& weights = model_.options.weights;
-      table_.find({weights, ColumnKind::kNumbers}) != nullptr) {
-    exclude_weightless(table_, weights, checked);
-  } else if (!weights.empty() && has_weights_as_sizes(model_)) {
-    warnings_.push_back(fmt::format("The table has no {}, so the intervals are for rows with a weight of 1.",
-                                    in_quotes(weights)));
+  for (std::size_t e = 0, first = 0; e < effects.size(); first += effects[e++].labels.size()) {
+    const std::size_t factor =
+        std::ranges::find(new_levels_, effects[e].name, &NamedCount::name) - new_levels_.begin();
+    if (factor < new_levels_.size()) effects_.push_back({factor, e, first});
   }
-  if (model_.formula.failures && !has_response(model_, table_))
-    warnings_.push_back(fmt::format("The table does not give {}, so the intervals are for single trials.",
-                                    model_.formula.response_label()));
+  if (has_weights()) exclude_weightless(table_, model_.options.weights, checked);
   for (const Variable* variable : model_.formula.predictors()) check_variable(*variable, checked);
   for (const Variable& offset : model_.formula.offsets)
     check_values(offset.expression, table_, model_.codings, checked);
@@ -53,6 +61,18 @@ NewRows::NewRows(Model model, const std::vector<FactorEffects>& effects, Table t
         constraints_.emplace_back(Constraint{{{column_of(alias.column), -1}}, alias.tolerance});
     for (const auto& [name, weight] : alias.weights) constraint.weights.emplace_back(column_of(name), weight);
   }
+}
+
+Names NewRows::warnings(bool for_responses) const {
+  Names all = warnings_;
+  if (!for_responses) return all;
+  if (!model_.options.weights.empty() && !has_weights() && has_weights_as_sizes(model_))
+    all.push_back(fmt::format("The table has no {}, so the predictions are for rows with a weight of 1.",
+                              in_quotes(model_.options.weights)));
+  if (model_.formula.failures && !has_response(model_, table_))
+    all.push_back(fmt::format("The table does not give {}, so the predictions are for single trials.",
+                              model_.formula.response_label()));
+  return all;
 }
 
 std::size_t NewRows::column_of(const std::string& name) const {
@@ -64,10 +84,13 @@ std::size_t NewRows::column_of(const std::string& name) const {
 void NewRows::match_levels(const GroupTerm& term, const FactorEffects& effects) {
   Grouping grouping = group_rows(table_, term);
   const std::vector<std::uint32_t> matches = match_labels(grouping.labels, effects.labels, true);
+  const std::uint32_t known = known_levels_.emplace_back(effects.labels.size());
+  std::uint64_t count = 0;
   for (std::uint32_t& code : grouping.levels) {
-    if (code != kMissingCode) code = std::min(matches[code], kNewLevel);
+    if (code == kMissingCode) continue;
+    count += matches[code] == kMissingCode ? 1 : 0;
+    code = matches[code] == kMissingCode ? known + code : matches[code];
   }
-  const std::uint64_t count = std::ranges::count(grouping.levels, kNewLevel);
   new_levels_.push_back({effects.name, count});
   levels_.push_back(std::move(grouping.levels));
   if (count == 0) return;

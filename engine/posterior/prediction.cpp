@@ -26,6 +26,14 @@ double correct_centre(Vector& deviations) {
   return move;
 }
 
+std::vector<std::size_t> choose_samples(const Posterior& posterior, const Effects& effects,
+                                        std::size_t most) {
+  const std::size_t available = posterior.length.chains * effects.kept_draws.size();
+  if (available < 2)
+    refuse("the run has only one draw of the effects. Fit again with a larger ⟦effect_draws⟧.");
+  return spread_evenly(most, available);
+}
+
 }  // namespace
 
 void PredictionTally::add(const PredictionTally& later) {
@@ -38,75 +46,37 @@ void PredictionTally::add(const PredictionTally& later) {
   squared_error += later.squared_error;
 }
 
-Model without_groups(Model model, const Names& groups) {
-  Names known;
-  for (const GroupTerm& group : model.formula.groups) known.push_back(group.name());
-  for (const std::string& name : groups) {
-    if (!find_name(known, name))
-      refuse("⟦omit⟧ names {}, which is not a grouping factor. {}", in_quotes(name), suggest(name, known));
-  }
-  std::erase_if(model.formula.groups,
-                [&](const GroupTerm& group) { return find_name(groups, group.name()).has_value(); });
-  return model;
-}
-
-Predictor::Predictor(const Posterior& posterior, Model model, Table table, double level)
+Predictor::Predictor(const Posterior& posterior, Model model, Table table, const PredictionOptions& options)
     : posterior_(posterior),
       effects_(posterior.effects()),
       rows_(std::move(model), effects_->factors, std::move(table)),
-      table_(rows_.table()) {
-  constexpr std::size_t kMostSamples = 1024;
-  std::size_t first = 0;
-  for (std::size_t e = 0; e < effects_->factors.size(); first += effects_->factors[e++].labels.size()) {
-    const auto group = std::ranges::find(rows_.new_levels(), effects_->factors[e].name, &NamedCount::name);
-    if (group != rows_.new_levels().end())
-      used_.push_back({static_cast<std::size_t>(group - rows_.new_levels().begin()), e, first});
-  }
+      table_(rows_.table()),
+      linear_(options.linear),
+      joint_(posterior, *effects_, choose_samples(posterior, *effects_, options.samples)),
+      deviations_(posterior.layout.size(), joint_.size()),
+      baseline_(joint_.size()) {
   for (const std::string& name : posterior.layout[kCoefficients].labels)
     columns_.push_back(rows_.column_of(name));
-  const std::size_t available = posterior.length.chains * effects_->kept_draws.size();
-  if (available < 2)
-    refuse("the run has only one draw of the effects. Fit again with a larger ⟦effect_draws⟧.");
-  std::vector<std::size_t> samples(std::min(available, kMostSamples));
-  for (std::size_t s = 0; s < samples.size(); ++s) samples[s] = s * available / samples.size();
-  gather(samples);
+  for (std::size_t j = 0; j < deviations_.rows(); ++j) {
+    for (std::size_t s = 0; s < joint_.size(); ++s)
+      deviations_(j, s) = joint_.parameter(j)[s] - joint_.means()[j];
+  }
   find_covariance();
-  set_forecaster((1 - level) / 2);
+  set_forecaster((1 - options.level) / 2);
 }
 
 void Predictor::set_forecaster(double tail) {
+  if (linear_) {
+    forecaster_ = normal_forecaster(0, tail);
+    return;
+  }
   const Family& family = *posterior_.model->family;
   const ParameterBlock block = family.own_parameters(posterior_.layout);
-  OwnParameters own{{means_.data() + block.first, means_.data() + block.end()},
-                    Matrix(deviations_.columns(), block.size())};
-  for (std::size_t j = block.first; j < block.end(); ++j) {
-    const Vector series = posterior_.series(j);
-    for (std::size_t s = 0; s < samples_.size(); ++s) own.draws(s, j - block.first) = series[samples_[s]];
-  }
-  forecaster_ = family.forecaster(*posterior_.model, own, tail);
-  baseline_.resize(deviations_.columns());
+  const double* means = joint_.means().data();
+  forecaster_ = family.forecaster(
+      *posterior_.model, {{means + block.first, means + block.end()}, joint_.parameters(block)}, tail);
   for (std::size_t j = 0; j < forecaster_.shifts.size(); ++j)
     kernels::add_scaled(forecaster_.shifts[j], deviations_.row(block.first + j), baseline_);
-}
-
-/// A sample counts the joint draws of the effects, chain after chain.
-void Predictor::gather(const std::vector<std::size_t>& samples) {
-  const std::vector<std::uint32_t>& kept = effects_->kept_draws;
-  for (const std::size_t sample : samples)
-    samples_.push_back(sample / kept.size() * posterior_.length.draws + kept[sample % kept.size()]);
-  deviations_ = Matrix(posterior_.layout.size(), samples.size());
-  for (std::size_t j = 0; j < deviations_.rows(); ++j) {
-    const Vector series = posterior_.series(j);
-    means_.push_back(Distribution(series).mean());
-    for (std::size_t s = 0; s < samples.size(); ++s) deviations_(j, s) = series[samples_[s]] - means_[j];
-  }
-  Vector draw(effects_->levels());
-  effect_draws_.resize(draw.size() * samples.size());
-  for (std::size_t s = 0; s < samples.size(); ++s) {
-    posterior_.draws->read_effects(samples[s] / kept.size(), {samples[s] % kept.size(), 1}, draw);
-    for (std::size_t i = 0; i < draw.size(); ++i)
-      effect_draws_[i * samples.size() + s] = static_cast<float>(draw[i]);
-  }
 }
 
 void Predictor::find_covariance() {
@@ -114,7 +84,8 @@ void Predictor::find_covariance() {
   const std::vector<EffectColumn> effects = posterior_.model->effects();
   if (effects.size() != effects_->factors.size())
     refuse("the run's effects do not follow from its formula, so the run is damaged.");
-  covariance_ = Matrix::diagonal({means_.begin() + variances, means_.begin() + variances + effects.size()});
+  const double* means = &joint_.means()[variances];
+  covariance_ = Matrix::diagonal({means, means + effects.size()});
   std::size_t parameter = posterior_.layout[kCorrelations].first;
   for (const auto& [j, k] : correlated_pairs(effects)) {
     const Vector first = posterior_.series(variances + j);
@@ -132,25 +103,24 @@ Outlook Predictor::outlook_of(DesignBatch& design, std::size_t index, std::uint6
   Outlook linear{.centre = design.column(rows_.matrix().offset_column())[index]};
   for (std::size_t j = 0; j < columns_.size(); ++j) {
     const double x = design.column(columns_[j])[index];
-    linear.centre += x * means_[j];
+    linear.centre += x * joint_.means()[j];
     kernels::add_scaled(x, deviations_.row(j), deviations);
   }
   const DesignMatrix& matrix = rows_.matrix();
-  const auto z = [&](std::size_t u) {
-    return matrix.has_effect_columns() ? design.column(matrix.effect_column(u))[index] : 1;
-  };
-  for (std::size_t u = 0; u < used_.size(); ++u) {
-    const Effect& effect = used_[u];
-    const std::uint32_t level = rows_.level(effect.factor, row);
-    const double value = z(u);
-    const double mean = level == NewRows::kNewLevel ? 0 : effects_->factors[effect.index].means[level];
-    linear.centre += value * mean;
-    if (level == NewRows::kNewLevel) {
-      for (std::size_t v = 0; v < used_.size(); ++v)
-        linear.fresh_variance += value * z(v) * covariance_(effect.index, used_[v].index);
+  const std::vector<NewRows::Effect>& used = rows_.effects();
+  for (std::size_t u = 0; u < used.size(); ++u) {
+    const NewRows::Effect& effect = used[u];
+    const double value = rows_.effect_value(design, u, index);
+    if (rows_.is_new(effect.factor, row)) {
+      for (std::size_t v = 0; v < used.size(); ++v)
+        linear.fresh_variance +=
+            value * rows_.effect_value(design, v, index) * covariance_(effect.index, used[v].index);
       continue;
     }
-    const float* effects = &effect_draws_[(effect.first + level) * samples];
+    const std::uint32_t level = rows_.level(effect.factor, row);
+    const double mean = effects_->factors[effect.index].means[level];
+    linear.centre += value * mean;
+    const std::span<const float> effects = joint_.effect(effect.first + level);
     for (std::size_t s = 0; s < samples; ++s) deviations[s] += value * (effects[s] - mean);
   }
   if (!posterior_.has_normal_predictors) linear.centre += correct_centre(deviations);
@@ -171,8 +141,7 @@ Outlook Predictor::outlook_of(DesignBatch& design, std::size_t index, std::uint6
 
 Frame Predictor::heading() const {
   Names names{"mean", "sd", "lower", "upper", "linear_sd"};
-  for (const std::string& category : posterior_.model->response_categories)
-    names.push_back("p[" + category + "]");
+  for (const std::string& category : categories()) names.push_back("p[" + category + "]");
   for (const NamedCount& factor : rows_.new_levels()) names.push_back("new_" + factor.name);
   if (bounds_means()) names.insert(names.end(), {"mean_lower", "mean_upper"});
   Frame frame;
@@ -185,6 +154,7 @@ Frame Predictor::predict(std::size_t batch, PredictionTally& tally) const {
   rows_.matrix().fill(batch, design);
   Frame frame = heading();
   for (auto& column : frame.columns) column.second = Vector(design.rows(), std::nan(""));
+  const Vector values = posterior_.model->family->values_of(categories());
   Vector cells;
   Vector draws;
   for (std::size_t i = 0; i < design.rows(); ++i) {
@@ -201,15 +171,13 @@ Frame Predictor::predict(std::size_t batch, PredictionTally& tally) const {
     const Forecast forecast = forecaster_.forecast(linear);
     cells = {forecast.mean, forecast.sd, forecast.lower, forecast.upper, std::sqrt(linear.variance)};
     cells.insert(cells.end(), forecast.probabilities.begin(), forecast.probabilities.end());
-    for (std::size_t k = 0; k < rows_.new_levels().size(); ++k)
-      cells.push_back(rows_.level(k, row) == NewRows::kNewLevel ? 1 : 0);
+    for (std::size_t k = 0; k < rows_.new_levels().size(); ++k) cells.push_back(rows_.is_new(k, row) ? 1 : 0);
     if (bounds_means()) cells.insert(cells.end(), {forecast.mean_lower, forecast.mean_upper});
     for (std::size_t c = 0; c < cells.size(); ++c) std::get<Vector>(frame.columns[c].second)[i] = cells[c];
 
     double response = design.column(rows_.matrix().response_column())[i];
-    if (!std::isfinite(response) || std::isnan(forecast.sd)) continue;
-    if (!forecaster_.category_values.empty())
-      response = forecaster_.category_values[static_cast<std::size_t>(response)];
+    if (linear_ || !std::isfinite(response) || std::isnan(forecast.sd)) continue;
+    if (!values.empty()) response = values[static_cast<std::size_t>(response)];
     ++tally.observed;
     tally.squared_error += std::pow(response - forecast.mean, 2);
     tally.covered += forecast.lower <= response && response <= forecast.upper ? 1 : 0;
@@ -223,7 +191,7 @@ Frame Predictor::conclude(const PredictionTally& tally) const {
       "a combination of covariates that the fit could not estimate"};
   Frame frame{.columns = heading().columns,
               .totals = {{"rows", static_cast<double>(table_.rows)}},
-              .warnings = rows_.warnings()};
+              .warnings = rows_.warnings(!linear_)};
   for (std::size_t gap = 0; gap < kCauses.size(); ++gap) {
     if (tally.gaps[gap] == 0) continue;
     frame.warnings.push_back(fmt::format("Rows with {} get empty cells: {} of {}, first {}.", kCauses[gap],

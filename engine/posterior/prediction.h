@@ -8,6 +8,7 @@
 #include <array>
 
 #include "crosshatch/frame.h"
+#include "engine/posterior/joint_draws.h"
 #include "engine/posterior/new_rows.h"
 
 namespace crosshatch {
@@ -26,14 +27,16 @@ struct PredictionTally {
   void add(const PredictionTally& later);
 };
 
-/// The model without these grouping factors, whose effects then count as zero.
-Model without_groups(Model model, const Names& groups);
+struct PredictionOptions {
+  double level;         // the intervals' probability
+  std::size_t samples;  // the most joint draws to use, up to 1,024
+  bool linear;          // of the linear predictor, and not of a response
+};
 
 class Predictor {
  public:
-  /// The posterior must outlive the predictor. `model` is its own, or that without some factors. `level` is
-  /// the intervals' probability.
-  Predictor(const Posterior& posterior, Model model, Table table, double level);
+  /// The posterior must outlive the predictor. `model` is its own, or that without some factors.
+  Predictor(const Posterior& posterior, Model model, Table table, const PredictionOptions& options);
 
   [[nodiscard]] std::size_t batches() const { return table_.batches(); }
 
@@ -46,33 +49,30 @@ class Predictor {
   [[nodiscard]] Frame conclude(const PredictionTally& tally) const;
 
  private:
-  /// One effect of a factor that is not left out.
-  struct Effect {
-    std::size_t factor;  // among those
-    std::size_t index;   // among the posterior's effects
-    std::size_t first;   // of its levels among all
-  };
-
-  void gather(const std::vector<std::size_t>& samples);
   void find_covariance();
   /// Its draws are kept in `draws`.
   [[nodiscard]] Outlook outlook_of(DesignBatch& design, std::size_t index, std::uint64_t row,
                                    Vector& draws) const;
   void set_forecaster(double tail);
-  [[nodiscard]] bool bounds_means() const { return !posterior_.model->family->traits.has_residual; }
+  [[nodiscard]] bool bounds_means() const {
+    return !linear_ && !posterior_.model->family->traits.has_residual;
+  }
+
+  [[nodiscard]] const Names& categories() const {
+    static const Names none;
+    return linear_ ? none : posterior_.model->response_categories;
+  }
 
   const Posterior& posterior_;
   std::shared_ptr<const Effects> effects_;
   NewRows rows_;
   const Table& table_;
-  std::vector<Effect> used_;
+  bool linear_;
+  JointDraws joint_;
+  Matrix deviations_;                 // of its parameters from their means
   Matrix covariance_;                 // of a new level's effects
   std::vector<std::size_t> columns_;  // of the design, for each coefficient
-  std::vector<std::size_t> samples_;  // where each joint draw lies in a series
-  Vector means_;                      // of the parameters
-  Matrix deviations_;                 // from those, by parameter and sample
   Vector baseline_;                   // what the family's parameters add to every predictor, by sample
-  std::vector<float> effect_draws_;   // by level, factor after factor, and sample
   Forecaster forecaster_;
 };
 

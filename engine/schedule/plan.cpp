@@ -22,6 +22,14 @@ bool Plan::uses_subsets() const {
                      [](const MethodPlan& method) { return find_method(method.name).uses_subsets; });
 }
 
+// Cross-validation wants thousands of draws, which cost little where the effects are few.
+std::uint32_t Plan::effect_draws_for(std::uint32_t chains, std::size_t effects) const {
+  constexpr std::size_t kSmallValues = 1U << 19U;
+  constexpr std::size_t kMostDraws = 8192;
+  return effect_draws.value_or(
+      (std::clamp(kSmallValues / effects, kUsualEffectDraws, kMostDraws) + chains - 1) / chains);
+}
+
 bool falls_short(const Posterior& result, const MethodOptions& options) {
   const Convergence& made_for = result.convergence;
   return result.has_draws() && options.target_ess &&

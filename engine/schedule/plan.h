@@ -10,6 +10,9 @@
 
 namespace crosshatch {
 
+/// The joint draws of all effects that a large fit keeps by default, and that predictions then use.
+inline constexpr std::size_t kUsualEffectDraws = 128;
+
 struct MethodPlan {
   std::string name;
   MethodOptions options;
@@ -27,10 +30,8 @@ struct Plan {
   [[nodiscard]] const MethodOptions& options_of(const std::string& method) const;
   [[nodiscard]] bool uses_subsets() const;
   [[nodiscard]] bool keeps_effects() const { return effect_draws != 0; }
-  /// By default, enough for 128 over all chains.
-  [[nodiscard]] std::uint32_t effect_draws_for(std::uint32_t chains) const {
-    return effect_draws.value_or((127 + chains) / chains);
-  }
+  /// For each chain. The default follows the number of `effects`, over all levels.
+  [[nodiscard]] std::uint32_t effect_draws_for(std::uint32_t chains, std::size_t effects) const;
 };
 
 /// Whether a result was made for a lower target than its method now has, or gave up sooner than it now would.

@@ -56,7 +56,7 @@ RunningJob::RunningJob(Workplace& workplace, const Fit& fit, const Job& job, dou
     : workplace_(workplace),
       replication_(fit.replication()),
       job_(job),
-      effect_draws_(fit.plan().effect_draws_for(job.sampler.length.chains)),
+      effect_draws_(fit.plan().effect_draws_for(job.sampler.length.chains, job.problem.data.effect_count())),
       length_(job.sampler.length),
       unfinished_(task_count(job)),
       failures_(task_count(job)) {

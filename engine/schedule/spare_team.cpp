@@ -24,7 +24,7 @@ void SpareTeam::split(std::size_t count, double nanoseconds, const Body& body) {
   const std::size_t busy = std::max<std::size_t>(1, busy_threads_.load(std::memory_order_relaxed));
   const std::size_t parts = useful_parts(count, nanoseconds, threads_ / busy);
   had_spare_threads_ = had_spare_threads_ || parts > 1;
-  if (parts == 1 || !wants_help_) return body(0, count);
+  if (parts == 1 || !wants_help_) return Team::split(count, nanoseconds, body);
   part_seconds_.resize(parts);
   const std::thread::id owner = std::this_thread::get_id();
   parallel_parts(parts, [&](std::size_t part) {

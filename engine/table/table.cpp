@@ -18,8 +18,13 @@ void NumberColumn::shelve(const std::shared_ptr<Shelf>& shelf) {
 void NumberColumn::read(std::size_t batch, double* out) const {
   constexpr std::size_t kPage = PagedVector<double>::kPage;
   const std::uint64_t first = batch * kBatchRows;
-  if (!borrowed_.empty()) {
-    std::copy_n(&borrowed_[first], std::min<std::size_t>(kBatchRows, borrowed_.size() - first), out);
+  if (borrowed_) {
+    const auto copy = [&]<class Number>(std::span<const Number> numbers) {
+      std::ranges::transform(
+          numbers.subspan(first, std::min<std::size_t>(kBatchRows, numbers.size() - first)), out,
+          as_double<Number>);
+    };
+    std::visit(copy, *borrowed_);
   } else if (first / kPage < shelved_.size()) {
     shelf_->get(shelved_[first / kPage] + first % kPage, {out, kBatchRows});
   } else {

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <utility>
@@ -76,11 +77,21 @@ class PagedVector {
   std::uint64_t size_ = 0;
 };
 
+/// One of the caller's numbers. The least integer of a type stands for a missing one.
+template <class Number>
+double as_double(Number number) {
+  const bool missing = std::is_integral_v<Number> && number == std::numeric_limits<Number>::min();
+  return missing ? std::numeric_limits<double>::quiet_NaN() : static_cast<double>(number);
+}
+
 class NumberColumn {
  public:
+  using Borrowed =
+      std::variant<std::span<const double>, std::span<const std::int32_t>, std::span<const std::int64_t>>;
+
   NumberColumn() = default;
   /// Reads the caller's numbers in place.
-  explicit NumberColumn(std::span<const double> borrowed) : borrowed_(borrowed) {}
+  explicit NumberColumn(Borrowed borrowed) : borrowed_(borrowed) {}
 
   void append(std::span<const double> values) { values_.append(values); }
   /// Moves the full pages to `shelf` and frees their memory.
@@ -89,7 +100,7 @@ class NumberColumn {
   void read(std::size_t batch, double* out) const;
 
  private:
-  std::span<const double> borrowed_;
+  std::optional<Borrowed> borrowed_;
   PagedVector<double> values_;
   std::shared_ptr<Shelf> shelf_;
   std::vector<std::uint64_t> shelved_;  // the positions of the first pages

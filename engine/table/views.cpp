@@ -1,11 +1,11 @@
 #include "engine/table/views.h"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 #include <unordered_map>
 
 #include "engine/base/errors.h"
+#include "engine/base/parallel.h"
 #include "engine/base/unicode.h"
 
 namespace crosshatch {
@@ -22,9 +22,17 @@ class Labeller {
     return entry->second;
   }
 
-  void append(std::uint32_t code) {
-    column_.missing += code == kMissingCode ? 1 : 0;
-    column_.codes.append({&code, 1});
+  /// Gives the column a code for each of these values.
+  template <class Value, class Code>
+  void code(std::span<const Value> values, const Code& code_for) {
+    std::vector<std::uint32_t> codes;
+    for (std::size_t first = 0; first < values.size(); first += kBatchRows) {
+      stop_if_abandoned();
+      codes.resize(std::min(kBatchRows, values.size() - first));
+      std::ranges::transform(values.subspan(first, codes.size()), codes.begin(), code_for);
+      column_.missing += std::ranges::count(codes, kMissingCode);
+      column_.codes.append(codes);
+    }
   }
 
  private:
@@ -32,29 +40,48 @@ class Labeller {
   std::unordered_map<std::string, std::uint32_t> known_{{"", kMissingCode}};
 };
 
+std::size_t rows_in(const Categories& categories) { return categories.codes.size(); }
+
+template <class Value>
+std::size_t rows_in(std::span<const Value> values) {
+  return values.size();
+}
+
 std::size_t rows_of(const ColumnView& view) {
-  if (const auto* categories = std::get_if<Categories>(&view)) return categories->codes.size();
-  return view.index() == 0 ? std::get<0>(view).size() : std::get<1>(view).size();
+  return std::visit([](const auto& values) { return rows_in(values); }, view);
 }
 
 void fill(Column& column, std::span<const std::string> labels) {
   Labeller labeller(column);
-  for (const std::string& label : labels) labeller.append(labeller.code_of(label));
+  labeller.code(labels, [&](const std::string& label) { return labeller.code_of(label); });
 }
 
-void fill(Column& column, std::span<const double> numbers) {
-  if (column.requested != ColumnKind::kText) {
-    column.numbers = NumberColumn(numbers);
-    column.missing = std::ranges::count_if(numbers, [](double number) { return std::isnan(number); });
-    return;
-  }
+/// Most IDs are small whole numbers, whose codes are kept in an array. The rest go into a hash table.
+template <class Number>
+void label_numbers(Column& column, std::span<const Number> numbers) {
+  constexpr std::uint32_t kUnseen = kMissingCode - 1;
   Labeller labeller(column);
-  std::unordered_map<std::uint64_t, std::uint32_t> codes;
-  for (const double number : numbers) {
-    const auto [entry, added] = codes.try_emplace(std::bit_cast<std::uint64_t>(number));
-    if (added) entry->second = labeller.code_of(std::isnan(number) ? "" : fmt::format("{}", number + 0.0));
-    labeller.append(entry->second);
-  }
+  const auto limit = static_cast<double>(numbers.size());
+  std::vector<std::uint32_t> of_small;
+  std::unordered_map<Number, std::uint32_t> of_others;
+  labeller.code(numbers, [&](Number number) {
+    const double value = as_double(number);
+    if (std::isnan(value)) return kMissingCode;
+    const auto index = static_cast<std::size_t>(value >= 0 && value < limit ? value : 0);
+    const bool is_small = static_cast<double>(index) == value;
+    if (is_small && index >= of_small.size()) of_small.resize(index + 1, kUnseen);
+    std::uint32_t& code = is_small ? of_small[index] : of_others.try_emplace(number, kUnseen).first->second;
+    if (code == kUnseen) code = labeller.code_of(fmt::format("{}", number + Number{0}));  // −0 is 0
+    return code;
+  });
+}
+
+template <class Number>
+void fill(Column& column, std::span<const Number> numbers) {
+  if (column.requested == ColumnKind::kText) return label_numbers(column, numbers);
+  column.numbers = NumberColumn(numbers);
+  column.missing =
+      std::ranges::count_if(numbers, [](Number number) { return std::isnan(as_double(number)); });
 }
 
 void fill(Column& column, const Categories& categories) {
@@ -77,7 +104,7 @@ void fill(Column& column, const Categories& categories) {
   std::vector<std::uint32_t> meanings;
   for (const std::string& label : categories.labels) meanings.push_back(labeller.code_of(label));
   column.codes = CodeColumn(categories, std::move(meanings));
-  column.labels_are_ordered = true;
+  column.labels_are_ordered = categories.keep_order;
   for (std::size_t row = 0; row < categories.codes.size(); ++row)
     column.missing += column.codes[row] == kMissingCode ? 1 : 0;
 }
@@ -98,10 +125,15 @@ Table view_table(const Columns& columns, const std::vector<ColumnRequest>& reque
       refuse("column {} has {} rows, but {} has {}.", in_quotes(request.name), rows,
              in_quotes(table.columns[0].name), table.rows);
     table.rows = rows;
-    Column& column = table.columns.emplace_back(Column{.name = request.name, .requested = request.kind});
-    std::visit([&](const auto& view) { fill(column, view); }, found->second);
-    if (column.is_text && request.kind == ColumnKind::kNumbers)
-      refuse("column {} must hold numbers.", in_quotes(request.name));
+    table.columns.push_back({.name = request.name, .requested = request.kind});
+  }
+  parallel_for(table.columns.size(), [&](std::size_t c) {
+    Column& column = table.columns[c];
+    std::visit([&](const auto& view) { fill(column, view); }, columns.at(column.name));
+  });
+  for (const Column& column : table.columns) {
+    if (column.is_text && column.requested == ColumnKind::kNumbers)
+      refuse("column {} must hold numbers.", in_quotes(column.name));
   }
   if (table.columns.empty() && !columns.empty()) table.rows = rows_of(columns.begin()->second);
   return table;

@@ -12,6 +12,22 @@ void rethrow_spelled() {
   }
 }
 
+io::TableSource source_of(const TableView& view) {
+  if (const auto* columns = std::get_if<Columns>(&view)) return {.columns = columns};
+  return {.path = std::get<std::filesystem::path>(view)};
+}
+
+Frame with_keys(Frame frame) {
+  frame.warnings = spelled(std::move(frame.warnings), Spelling::kKeys);
+  return frame;
+}
+
+const io::TableSource& Call::table(const TableView& view) {
+  table_ = source_of(view);
+  if (table_.columns == nullptr) table_.declare(*this);
+  return table_;
+}
+
 void Call::take(const Options& given) const {
   for (const auto& [key, value] : given) {
     const io::Option& option = find(key);
@@ -41,7 +57,20 @@ void Call::advance(double share, bool /*restored*/) {
 bool Call::cancelled() const {
   if (!control_.cancelled) return false;
   const std::lock_guard lock(mutex_);
-  return cancelled_ = cancelled_ || control_.cancelled();
+  if (std::isinf(cancelled_at_) && control_.cancelled()) cancelled_at_ = stopwatch_.seconds();
+  return std::isfinite(cancelled_at_);
+}
+
+bool Call::abandoned() {
+  constexpr double kSecondsBetweenQuestions = 0.05;
+  constexpr double kSecondsToSave = 0.3;
+  if (!control_.cancelled) return false;
+  const double now = stopwatch_.seconds();
+  if (now >= next_question_) {
+    next_question_ = now + kSecondsBetweenQuestions;
+    static_cast<void>(cancelled());
+  }
+  return now >= cancelled_at_ + kSecondsToSave;
 }
 
 }  // namespace crosshatch::api

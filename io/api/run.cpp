@@ -2,11 +2,14 @@
 
 #include "io/api/call.h"
 #include "io/operations/compare.h"
+#include "io/operations/describe.h"
+#include "io/operations/draw_requests.h"
 #include "io/operations/fit.h"
 #include "io/operations/results.h"
 #include "io/operations/resume.h"
 #include "io/operations/sweep.h"
 #include "io/report/summary_tables.h"
+#include "io/run/packed_run.h"
 
 namespace crosshatch {
 
@@ -21,10 +24,6 @@ struct Run::State {
         folder == nullptr ? run : io::Run({absolute(folder->path()), run.manifest()}), call.warnings()}));
   }
 
-  static Run fit(io::TableSource table, const Options& options, const Control& control);
-  static Run resume(const io::Path& folder, io::TableSource table, const Options& options,
-                    const Control& control);
-  [[nodiscard]] Frame predict(io::TableSource table, const Options& options) const;
   [[nodiscard]] Summary summary(api::Call& call, const Options& options) const;
 
   /// Refuses a folder that now holds another run.
@@ -38,11 +37,6 @@ struct Run::State {
 };
 
 namespace {
-
-Frame with_keys(Frame frame) {
-  frame.warnings = spelled(std::move(frame.warnings), Spelling::kKeys);
-  return frame;
-}
 
 Frame draws_of(const Posterior& posterior) {
   Vector chains;
@@ -62,25 +56,17 @@ Frame draws_of(const Posterior& posterior) {
 
 Value::Value(double number) : items_{fmt::format("{}", number)} {}
 
-Run Run::State::fit(io::TableSource table, const Options& options, const Control& control) {
+Run Run::fit(const TableView& table, const Options& options, const Control& control) {
   api::Call call(control);
   io::FitRequest request;
   request.declare(call);
-  if (table.columns == nullptr) table.declare(call);
+  const io::TableSource& source = call.table(table);
   return call.run(options, [&] {
-    const io::Run run = io::fit(table, request, call);
+    const io::Run run = io::fit(source, request, call);
     if (const io::Replication found = run.replication(); found.results.empty() && !found.failures.empty())
       throw MethodError(fmt::format("{} failed: {}", found.failures[0].first, found.failures[0].second));
-    return of(run, call);
+    return State::of(run, call);
   });
-}
-
-Run Run::fit(const Columns& table, const Options& options, const Control& control) {
-  return State::fit({.columns = &table}, options, control);
-}
-
-Run Run::fit(const std::filesystem::path& table, const Options& options, const Control& control) {
-  return State::fit({.path = table}, options, control);
 }
 
 Run Run::sweep(const std::string& scenario, const Options& options, const Control& control) {
@@ -95,32 +81,47 @@ Run Run::load(const std::filesystem::path& folder) {
   return call.run({{"threads", 1}}, [&] { return State::of(io::Run::open(folder), call); });
 }
 
-Run Run::State::resume(const io::Path& folder, io::TableSource table, const Options& options,
-                       const Control& control) {
+Run Run::resume(const std::filesystem::path& folder, const Options& options, const Control& control) {
+  return resume(folder, std::filesystem::path(), options, control);
+}
+
+Run Run::resume(const std::filesystem::path& folder, const TableView& table, const Options& options,
+                const Control& control) {
   api::Call call(control);
-  if (table.columns == nullptr) call.text("table", "", table.path, "");
   io::ResumeRequest request;
   request.declare(call);
-  return call.run(options, [&] { return of(io::resume(folder, table, request, call), call); });
-}
-
-Run Run::resume(const std::filesystem::path& folder, const Options& options, const Control& control) {
-  return State::resume(folder, {}, options, control);
-}
-
-Run Run::resume(const std::filesystem::path& folder, const Columns& table, const Options& options,
-                const Control& control) {
-  return State::resume(folder, {.columns = &table}, options, control);
+  return call.run(options,
+                  [&] { return State::of(io::resume(folder, api::source_of(table), request, call), call); });
 }
 
 void Run::save(const std::filesystem::path& folder, const Options& options) const {
-  api::Call call;
+  api::Call call(control_);
   bool overwrite = false;
   call.flag("overwrite", overwrite, "");
   call.run(options, [&] {
     state_->run().save(folder, overwrite);
     return true;
   });
+}
+
+Run Run::in_memory() const {
+  return api::Call(control_).run(
+      {}, [&] { return Run(std::make_shared<State>(State{state_->run().in_memory(), state_->warnings})); });
+}
+
+std::string Run::pack() const {
+  return api::Call(control_).run({}, [&] { return io::pack(state_->run()); });
+}
+
+Run Run::unpack(std::string_view bytes) {
+  api::Call call;
+  return call.run({}, [&] { return State::of(io::unpack(bytes), call); });
+}
+
+Run Run::with(Control control) const { return Run(state_, std::move(control)); }
+
+Description Run::describe() const {
+  return api::Call(control_).run({}, [&] { return io::describe_run(state_->run()); });
 }
 
 Summary Run::State::summary(api::Call& call, const Options& options) const {
@@ -134,12 +135,12 @@ Summary Run::State::summary(api::Call& call, const Options& options) const {
 }
 
 Frame Run::summary(const Options& options) const {
-  api::Call call;
+  api::Call call(control_);
   return frame_of(state_->summary(call, options));
 }
 
 std::string Run::text(const Options& options) const {
-  api::Call call;
+  api::Call call(control_);
   std::string format = "text";
   call.choice("format", {"text", "json", "csv", "latex"}, format, "");
   const Summary result = state_->summary(call, options);
@@ -150,47 +151,65 @@ std::string Run::text(const Options& options) const {
 }
 
 Frame Run::draws(const Options& options) const {
-  api::Call call;
+  api::Call call(control_);
   std::string method;
   call.text("method", "", method, "");
   return call.run(options, [&] { return draws_of(state_->run().posterior(method)); });
 }
 
 Frame Run::effects(const Options& options) const {
-  api::Call call;
+  api::Call call(control_);
   io::EffectsRequest request;
   request.declare(call);
-  return with_keys(call.run(options, [&] { return io::effects(state_->run(), request); }));
+  return api::with_keys(call.run(options, [&] { return io::effects(state_->run(), request); }));
 }
 
-Frame Run::State::predict(io::TableSource table, const Options& options) const {
-  api::Call call;
+Frame Run::predict(const TableView& table, const Options& options) const {
+  api::Call call(control_);
   io::PredictRequest request;
   request.declare(call);
-  if (table.columns == nullptr) table.declare(call);
-  return with_keys(call.run(options, [&] { return io::predict(run(), table, request); }));
+  const io::TableSource& source = call.table(table);
+  return api::with_keys(call.run(options, [&] { return io::predict(state_->run(), source, request); }));
 }
 
-Frame Run::predict(const Columns& table, const Options& options) const {
-  return state_->predict({.columns = &table}, options);
+DrawArray Run::effect_draws(const Options& options) const {
+  api::Call call(control_);
+  io::EffectDrawsRequest request;
+  request.declare(call);
+  return call.run(options, [&] { return io::effect_draws(state_->run(), request); });
 }
 
-Frame Run::predict(const std::filesystem::path& table, const Options& options) const {
-  return state_->predict({.path = table}, options);
+DrawArray Run::row_draws(const TableView& table, const Options& options,
+                         std::optional<std::span<const std::uint64_t>> rows) const {
+  api::Call call(control_);
+  io::RowDrawsRequest request;
+  request.declare(call);
+  const io::TableSource& source = call.table(table);
+  DrawArray array = call.run(options, [&] { return io::row_draws(state_->run(), source, rows, request); });
+  array.quantities = api::with_keys(std::move(array.quantities));
+  return array;
+}
+
+std::vector<std::uint64_t> Run::fitted_rows(const TableView& table, const Options& options) const {
+  api::Call call(control_);
+  bool unchanged = false;
+  call.flag("unchanged", unchanged, "");
+  const io::TableSource& source = call.table(table);
+  return call.run(options, [&] { return io::fitted_rows(state_->run(), source, unchanged); });
 }
 
 std::filesystem::path Run::report(const Options& options) const {
-  api::Call call;
+  api::Call call(control_);
   io::ReportRequest request;
   request.declare(call);
   return call.run(options, [&] { return io::write_report(state_->run(), request); });
 }
 
-Frame Run::compare(const std::vector<Run>& runs, const Options& options) {
-  api::Call call;
+Frame Run::compare(const std::vector<Run>& runs, const Options& options, const Control& control) {
+  api::Call call(control);
   std::string reference;
   call.text("reference", "", reference, "");
-  return with_keys(call.run(options, [&] {
+  return api::with_keys(call.run(options, [&] {
     std::vector<io::Run> stored;
     for (const Run& run : runs) stored.push_back(run.state_->run());
     return frame_of(io::compare(stored, reference));

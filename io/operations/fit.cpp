@@ -56,8 +56,9 @@ void check_same_data(const Run& run, const Dataset& data) {
 void FitRequest::declare(OptionList& list) {
   declare_model(list, model);
   list.list("m,methods", "A,B,...", sampling.methods, "collapsed (default), gibbs, psgld, psgld-cv, sgld");
-  list.count("effect_draws", effect_draws, 0, kMaxIterations,
-             "Draws of all effects kept for each chain (default: 128 in all; 0: no effects)");
+  list.count(
+      "effect_draws", effect_draws, 0, kMaxIterations,
+      "Draws of all effects kept for each chain (default: 128 in all, or more if they are few; 0: none)");
   destination.declare(list);
   sampling.declare(list);
 }

@@ -11,10 +11,24 @@
 namespace crosshatch::io {
 namespace {
 
-void write_simulation(const Scenario& scenario, const Simulation& simulation, TextOutput& output) {
+Names simulated_columns(const Scenario& scenario) {
   Names header = scenario.covariate_names();
   header.insert(header.begin(), {"row", "col", "y"});
-  output.write(join(header, ",") + "\n");
+  return header;
+}
+
+Scenario affordable_scenario(const SimulateRequest& request, bool keeps_rows) {
+  Scenario scenario = request.scenario.load().second;
+  const double row_bytes = (scenario.cut_quantiles.empty() ? 0 : 24) +
+                           (keeps_rows ? 16 * static_cast<double>(simulated_columns(scenario).size()) : 0);
+  require_memory(
+      40 * static_cast<double>(scenario.rows + scenario.columns) + row_bytes * scenario.expected_ratings(),
+      available_memory(), "simulating this scenario", "Use a smaller ⟦scale⟧.");
+  return scenario;
+}
+
+void write_simulation(const Scenario& scenario, const Simulation& simulation, TextOutput& output) {
+  output.write(join(simulated_columns(scenario), ",") + "\n");
   using Scratch = std::pair<SimulatedChunk, std::string>;
   const auto format = [&](std::size_t index, Scratch& scratch) {
     auto& [chunk, text] = scratch;
@@ -41,14 +55,29 @@ void SimulateRequest::declare(OptionList& list) {
 }
 
 ModelOptions simulate(const SimulateRequest& request, const FileChoice& file) {
-  const Scenario scenario = request.scenario.load().second;
-  require_memory(40 * static_cast<double>(scenario.rows + scenario.columns) +
-                     (scenario.cut_quantiles.empty() ? 0 : 24 * scenario.expected_ratings()),
-                 available_memory(), "simulating this scenario", "Use a smaller ⟦scale⟧.");
+  const Scenario scenario = affordable_scenario(request, false);
   TextOutput output(safe_output(file.path, {request.scenario.name}), file.overwrite);
   write_simulation(scenario, Simulation(scenario, request.seed, request.replication), output);
   output.finish();
   return scenario.model();
+}
+
+Frame simulate(const SimulateRequest& request) {
+  const Scenario scenario = affordable_scenario(request, true);
+  const Simulation simulation(scenario, request.seed, request.replication);
+  Frame frame;
+  for (const std::string& name : simulated_columns(scenario)) frame.columns.emplace_back(name, Vector());
+  const auto column = [&](std::size_t j) -> Vector& { return std::get<Vector>(frame.columns[j].second); };
+  const auto append = [&](std::size_t, const SimulatedChunk& chunk) {
+    for (const std::uint32_t row : chunk.rows) column(0).push_back(row + 1);
+    for (const std::uint32_t col : chunk.columns) column(1).push_back(col + 1);
+    for (std::size_t j = 0; j < chunk.values.size(); ++j)
+      column(2 + j).insert(column(2 + j).end(), chunk.values[j].begin(), chunk.values[j].end());
+  };
+  map_in_order<SimulatedChunk>(
+      simulation.chunks(), [&](std::size_t index, SimulatedChunk& chunk) { simulation.fill(index, chunk); },
+      append);
+  return frame;
 }
 
 std::string describe_scenario(const std::string& name) {

@@ -17,6 +17,8 @@ struct SimulateRequest {
 
 /// Writes CSV, and returns the model that fits it.
 ModelOptions simulate(const SimulateRequest& request, const FileChoice& file);
+/// The same table, in memory.
+Frame simulate(const SimulateRequest& request);
 
 /// A scenario's text, once it has proved sound. With no name, a line on each built-in one.
 std::string describe_scenario(const std::string& name);

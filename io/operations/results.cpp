@@ -10,17 +10,15 @@
 namespace crosshatch::io {
 namespace {
 
-/// The table is read with the fit's options where they carry over.
-Predictor predictor_for(const Run& run, const Posterior& posterior, TableSource table,
+Predictor predictor_for(const Run& run, const Posterior& posterior, const TableSource& table,
                         const PredictRequest& request) {
-  Model model = without_groups(*posterior.model, request.omitted);
-  if (request.population) model.formula.groups.clear();
-  const TableInput& fitted = run.manifest().table;
-  std::error_code absent;
-  table.options = carried_over(table.options, fitted.options,
-                               std::filesystem::equivalent(table.path, fitted.path, absent));
-  Table rows = table.load(columns_to_predict(model), true).table;
-  return {posterior, std::move(model), std::move(rows), request.level};
+  constexpr std::size_t kMostSamples = 1024;
+  const Model model = request.omissions.applied_to(*posterior.model);
+  return {
+      posterior,
+      model,
+      load_new_rows(run, model, table),
+      {request.level, run.manifest().plan.effect_draws ? kMostSamples : kUsualEffectDraws, request.linear}};
 }
 
 /// Batches are predicted and `prepare`d in parallel, and handed to `take` in order.
@@ -70,9 +68,13 @@ void IntervalRequest::declare(OptionList& list) {
             }});
 }
 
-void EffectsRequest::declare(OptionList& list) {
+void declare_selection(OptionList& list, EffectSelection& selection) {
   list.text("group", "NAME", selection.group, "Only this grouping factor");
   list.text("term", "NAME", selection.term, "Only this term, such as (Intercept) or a slope's covariate");
+}
+
+void EffectsRequest::declare(OptionList& list) {
+  declare_selection(list, selection);
   list.choice("sort", {"level", "count", "mean", "sd", "lower", "upper", "rhat"}, selection.sort,
               "Order within a grouping factor; numbers go highest first");
   list.flag("reverse", selection.reverse, "The opposite order");
@@ -91,10 +93,26 @@ void write_effects(const Run& run, const EffectsRequest& request, const FileChoi
        file.overwrite);
 }
 
-void PredictRequest::declare(OptionList& list) {
-  list.flag("population", population, "Leave out the effects of all grouping factors");
+void Omissions::declare(OptionList& list) {
+  list.flag("population", all, "Leave out the effects of all grouping factors");
   list.add({"omit", "GROUP", "Leave out one grouping factor's effects; may be repeated",
-            [this](const std::string& text) { add_new(split(text), omitted); }, Option::kRepeated});
+            [this](const std::string& text) { add_new(split(text), groups); }, Option::kRepeated});
+}
+
+Model Omissions::applied_to(const Model& model) const {
+  Model rest = without_groups(model, groups);
+  if (all) rest.formula.groups.clear();
+  return rest;
+}
+
+Table load_new_rows(const Run& run, const Model& model, TableSource table) {
+  table.carry_over(run.manifest().table);
+  return table.load(columns_to_predict(model), true).table;
+}
+
+void PredictRequest::declare(OptionList& list) {
+  omissions.declare(list);
+  list.flag("linear", linear, "Give x'b + effects, and not a new response");
   IntervalRequest::declare(list);
 }
 

@@ -28,6 +28,9 @@ struct IntervalRequest {
   void declare(OptionList& list);
 };
 
+/// The group and the term.
+void declare_selection(OptionList& list, EffectSelection& selection);
+
 struct EffectsRequest : IntervalRequest {
   EffectSelection selection;
 
@@ -37,9 +40,21 @@ struct EffectsRequest : IntervalRequest {
 Frame effects(const Run& run, const EffectsRequest& request);
 void write_effects(const Run& run, const EffectsRequest& request, const FileChoice& file, bool raw_labels);
 
+/// The grouping factors whose effects count as zero.
+struct Omissions {
+  Names groups;
+  bool all = false;
+
+  void declare(OptionList& list);
+  [[nodiscard]] Model applied_to(const Model& model) const;
+};
+
+/// The columns that the model needs of new rows. They are read with the fit's options where those carry over.
+Table load_new_rows(const Run& run, const Model& model, TableSource table);
+
 struct PredictRequest : IntervalRequest {
-  Names omitted;  // grouping factors
-  bool population = false;
+  Omissions omissions;
+  bool linear = false;
 
   void declare(OptionList& list);
 };

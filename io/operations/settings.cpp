@@ -192,8 +192,9 @@ void declare_threads(OptionList& list, std::size_t& threads) {
   list.count("threads", threads, 1, 4096, "Threads (default: all cores). Results do not depend on it");
 }
 
-void on_threads(std::size_t threads, const std::function<void()>& work) {
-  with_threads(threads > 0 ? threads : available_cores(), work);
+void on_threads(std::size_t threads, const std::function<void()>& work,
+                const std::function<bool()>& abandoned) {
+  with_threads(threads > 0 ? threads : available_cores(), work, abandoned);
 }
 
 void Destination::declare(OptionList& list) {

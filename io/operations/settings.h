@@ -13,7 +13,8 @@ void declare_seed(OptionList& list, std::uint64_t& seed);
 void declare_threads(OptionList& list, std::size_t& threads);
 
 /// Runs `work` on that many threads; 0 means all that the process may use.
-void on_threads(std::size_t threads, const std::function<void()>& work);
+void on_threads(std::size_t threads, const std::function<void()>& work,
+                const std::function<bool()>& abandoned = {});
 
 struct Sampling {
   Names methods;

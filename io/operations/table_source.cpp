@@ -46,6 +46,11 @@ void TableSource::declare(OptionList& list) {
   list.text("member", "NAME", options.member, "The file to read from a zip archive");
 }
 
+void TableSource::carry_over(const TableInput& fitted) {
+  std::error_code absent;
+  options = carried_over(options, fitted.options, std::filesystem::equivalent(path, fitted.path, absent));
+}
+
 TableInput TableSource::input() const {
   if (columns != nullptr) return {};
   return {path == "-" || path.empty() ? path : std::filesystem::absolute(path).string(), options};

@@ -16,6 +16,9 @@ struct TableSource {
   /// The options for reading a file.
   void declare(OptionList& list);
 
+  /// Takes a fit's options, as far as they hold for this table.
+  void carry_over(const TableInput& fitted);
+
   /// As a manifest records it.
   [[nodiscard]] TableInput input() const;
   [[nodiscard]] LoadedTable load(const std::vector<ColumnRequest>& requests,

@@ -90,7 +90,7 @@ std::string describe_data(const Summary& summary) {
     text += fmt::format(" ({} more dropped for missing values{})", with_commas(data.dropped),
                         summary.model->options.weights.empty() ? "" : " or zero weights");
   if (data.below_min_count > 0)
-    text += fmt::format(" ({} more removed by --min-count)", with_commas(data.below_min_count));
+    text += fmt::format(" ({} more removed with their rare levels)", with_commas(data.below_min_count));
   text += "; levels: " + join(levels);
   if (!summary.sweep) return text;
   const std::string progress =

@@ -13,6 +13,12 @@ namespace crosshatch::io {
 
 namespace fs = std::filesystem;
 
+namespace {
+
+Names samplers_by_exactness() { return {"collapsed", "gibbs", "psgld-cv", "psgld", "sgld"}; }
+
+}  // namespace
+
 Run::Run(const Manifest& manifest, std::shared_ptr<const MemoryOutput> memory)
     : manifest_(manifest),
       model_(std::make_shared<Model>(manifest.model ? *manifest.model : make_model(manifest.plan.model))),
@@ -25,7 +31,7 @@ std::string Run::name() const {
 }
 
 std::string Run::resume_hint() const {
-  return folder_ ? "To finish it: crosshatch resume " + shell_word(folder_->path().string()) : "";
+  return folder_ ? fmt::format("To finish it: ⟦resume {}⟧", folder_->path().string()) : "";
 }
 
 void Run::add_method(std::uint32_t number, const std::string& method, Replication& found) const {
@@ -71,7 +77,7 @@ Posterior Run::posterior(const std::string& method) const {
   const Names planned = manifest_.plan.method_names();
   Names finished;
   bool all_failed = true;
-  for (const std::string sampler : {"collapsed", "gibbs", "psgld-cv", "psgld", "sgld"}) {
+  for (const std::string& sampler : samplers_by_exactness()) {
     if (!find_name(planned, sampler) || !manifest_.model) continue;
     Replication found;
     add_method(1, sampler, found);
@@ -83,8 +89,34 @@ Posterior Run::posterior(const std::string& method) const {
   }
   if (!finished.empty())
     refuse("the run has no draws from {}. {}", in_quotes(method), suggest(method, finished));
+  if (std::ranges::none_of(samplers_by_exactness(),
+                           [&](const std::string& name) { return find_name(planned, name).has_value(); }))
+    refuse("{} has only point estimates. Fit again with a sampler, such as collapsed.", name());
   refuse("no sampler of {} has finished. {}", name(),
          all_failed && manifest_.model ? "Fit again with collapsed." : resume_hint());
+}
+
+Posterior Run::best_result() const {
+  const Replication found = replication();
+  Names order = samplers_by_exactness();
+  order.emplace_back("reml");
+  const auto best = std::ranges::min_element(found.results, {}, [&](const Posterior& result) {
+    return find_name(order, result.method).value_or(order.size());
+  });
+  if (best != found.results.end()) return *best;
+  if (!found.failures.empty()) refuse("{} failed: {}", found.failures[0].first, found.failures[0].second);
+  if (!found.damage.empty()) refuse("{} {}", found.damage.front(), resume_hint());
+  refuse("no method of {} has finished yet. {}", name(), resume_hint());
+}
+
+Run Run::in_memory() const {
+  if (!folder_) return *this;
+  for (std::uint32_t number = 1; number <= manifest_.replications(); ++number) {
+    if (!replication(number).settled) return *this;
+  }
+  const auto memory = std::make_shared<MemoryOutput>();
+  copy_to(*memory);
+  return {manifest_, memory};
 }
 
 void Run::save(const Path& path, bool overwrite) const {
@@ -93,13 +125,17 @@ void Run::save(const Path& path, bool overwrite) const {
   if (folder_ && fs::equivalent(path, folder_->path(), absent))
     refuse("the run is already in '{}'.", path.string());
   RunWriter writer = Reservation(path, manifest_, overwrite).confirm(manifest_);
+  copy_to(writer);
+}
+
+void Run::copy_to(Output& output) const {
   for (std::uint32_t number = 1; number <= manifest_.replications(); ++number) {
     const Replication found = replication(number);
     if (!found.damage.empty()) refuse("{} {}", found.damage.front(), resume_hint());
-    writer.claim(number);
-    for (const Posterior& result : found.results) writer.write(number, result);
-    for (const auto& [method, reason] : found.failures) writer.fail(number, method, reason);
-    writer.release(number);
+    output.claim(number);
+    for (const Posterior& result : found.results) output.write(number, result);
+    for (const auto& [method, reason] : found.failures) output.fail(number, method, reason);
+    output.release(number);
   }
 }
 

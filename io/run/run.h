@@ -32,9 +32,14 @@ class Run {
   [[nodiscard]] Replication replication(std::uint32_t number = 1) const;
   /// A fit's draws from one sampler; with no `method`, from its most exact.
   [[nodiscard]] Posterior posterior(const std::string& method = "") const;
+  /// A fit's most exact result, which may be a point estimate.
+  [[nodiscard]] Posterior best_result() const;
 
+  /// A copy that needs no folder, unless the run is unfinished, which only its folder can mend.
+  [[nodiscard]] Run in_memory() const;
   /// Stores a copy of all that is finished.
   void save(const Path& path, bool overwrite) const;
+  void copy_to(Output& output) const;
 
  private:
   void add_method(std::uint32_t number, const std::string& method, Replication& found) const;

@@ -28,6 +28,11 @@ OpenPartials& open_partials() {
   return *partials;
 }
 
+std::string temporary_template() {
+  const char* folder = std::getenv("TMPDIR");
+  return Path(folder != nullptr && *folder != '\0' ? folder : "/var/tmp") / "crosshatch-XXXXXX";
+}
+
 }  // namespace
 
 void fail_on(std::string_view action, const Path& path) {
@@ -50,8 +55,7 @@ File File::open_for_update(const Path& path) {
 }
 
 File File::temporary() {
-  const char* folder = std::getenv("TMPDIR");
-  std::string name = Path(folder != nullptr && *folder != '\0' ? folder : "/var/tmp") / "crosshatch-XXXXXX";
+  std::string name = temporary_template();
   const int descriptor = mkstemp(name.data());
   if (descriptor < 0)
     fail_on("make a temporary file (TMPDIR chooses the folder) in", Path(name).parent_path());
@@ -105,6 +109,18 @@ std::uint64_t File::size() const {
   struct stat status{};
   if (fstat(descriptor_, &status) != 0) fail_on("read", path_);
   return status.st_size;
+}
+
+TemporaryFolder::TemporaryFolder() {
+  std::string name = temporary_template();
+  if (mkdtemp(name.data()) == nullptr)
+    fail_on("make a temporary folder (TMPDIR chooses where) in", Path(name).parent_path());
+  path_ = name;
+}
+
+TemporaryFolder::~TemporaryFolder() {
+  std::error_code ignored;
+  std::filesystem::remove_all(path_, ignored);
 }
 
 bool make_folder(const Path& path, bool durable) {

@@ -83,4 +83,18 @@ std::string without_partial_suffix(const std::string& name);
 
 void write_file(const Path& path, std::string_view contents, bool durable = false);
 
+/// Removed with all that it holds.
+class TemporaryFolder {
+ public:
+  TemporaryFolder();
+  TemporaryFolder(const TemporaryFolder&) = delete;
+  TemporaryFolder& operator=(const TemporaryFolder&) = delete;
+  ~TemporaryFolder();
+
+  [[nodiscard]] const Path& path() const { return path_; }
+
+ private:
+  Path path_;
+};
+
 }  // namespace crosshatch::io

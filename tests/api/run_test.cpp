@@ -111,9 +111,9 @@ TEST_F(Library, MemoryFilesAndSavedRunsGiveTheSameResults) {
                   other.predict(folder / "t.csv", {{"method", method}}));
     }
   }
-  EXPECT_THAT(in_memory.text(), AllOf(HasSubstr("b[flagTRUE:x]"), HasSubstr("Use more draws")));
+  EXPECT_THAT(in_memory.text(), AllOf(HasSubstr("b[flagTRUE:x]"), HasSubstr("Use more `draws`")));
   EXPECT_TRUE(exists(in_memory.report({{"output", (folder / "report.html").string()}})));
-  expect_refusal("Use overwrite", [&] { in_memory.save(folder / "saved"); });
+  expect_refusal("Use `overwrite`", [&] { in_memory.save(folder / "saved"); });
   expect_refusal("already in",
                  [&] { Fitted::load(folder / "saved").save(folder / "saved", {{"overwrite", true}}); });
 }
@@ -147,14 +147,14 @@ TEST_F(Library, CodedCategoriesKeepTheirOrder) {
 
 TEST_F(Library, MessagesNameOptionsAsKeys) {
   expect_refusal("Did you mean 'effect_draws'", [&] { Fitted::fit(table(), with({{"effect_draw", 1}})); });
-  expect_refusal("formula is required", [&] { Fitted::fit(table(), {}); });
-  expect_refusal("draws must be a whole number", [&] { Fitted::fit(table(), with({{"draws", 0.5}})); });
-  expect_refusal("seed takes one value", [&] { Fitted::fit(table(), with({{"seed", Names{"1", "2"}}})); });
-  expect_refusal("after min_count",
+  expect_refusal("`formula` is required", [&] { Fitted::fit(table(), {}); });
+  expect_refusal("`draws` must be a whole number", [&] { Fitted::fit(table(), with({{"draws", 0.5}})); });
+  expect_refusal("`seed` takes one value", [&] { Fitted::fit(table(), with({{"seed", Names{"1", "2"}}})); });
+  expect_refusal("after `min_count`",
                  [&] { Fitted::fit(table(), with({{"min_count", {"user=99", "item=2"}}})); });
-  expect_refusal("Use family = gaussian", [&] { Fitted::fit(table(), with({{"family", "probit"}})); });
+  expect_refusal("Use `family = \"gaussian\"`", [&] { Fitted::fit(table(), with({{"family", "probit"}})); });
   EXPECT_THAT([&] { Fitted::fit(table(), with({{"methods", "psgld"}, {"step_size", 10}})); },
-              ThrowsMessage<std::runtime_error>(HasSubstr("a smaller step_size")));
+              ThrowsMessage<std::runtime_error>(HasSubstr("a smaller `step_size`")));
   y.pop_back();
   expect_refusal("4999", [&] { Fitted::fit(table(), with({})); });
 }

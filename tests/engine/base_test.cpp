@@ -28,9 +28,11 @@ TEST(Messages, EachFrontEndSpellsOptionsItsOwnWay) {
   const std::string with_flags = "Lower --min-count (a - b), or use --family ordinal for 'x--y'.";
   EXPECT_EQ(spelled(message, Spelling::kFlags), with_flags);
   EXPECT_EQ(spelled(message, Spelling::kKeys),
-            "Lower min_count (a - b), or use family = ordinal for 'x--y'.");
+            "Lower `min_count` (a - b), or use `family = \"ordinal\"` for 'x--y'.");
   EXPECT_EQ(spelled(unspelled(with_flags), Spelling::kFlags), with_flags);
-  EXPECT_EQ(spelled(unspelled("Use more --effect-draws."), Spelling::kKeys), "Use more effect_draws.");
+  EXPECT_EQ(spelled(unspelled("Use more --effect-draws."), Spelling::kKeys), "Use more `effect_draws`.");
+  EXPECT_EQ(spelled("⟦resume my run⟧ ⟦thin=2⟧", Spelling::kFlags), "crosshatch resume 'my run' --thin 2");
+  EXPECT_EQ(spelled("⟦resume my run⟧ ⟦thin=2⟧", Spelling::kKeys), "resume \"my run\" `thin = 2`");
 }
 
 TEST(Views, NumbersAndCodesAreReadInPlace) {

@@ -10,16 +10,18 @@
 
 namespace crosshatch {
 
-/// Coded categories, as in a pandas Categorical or an R factor. The labels' order is the categories' order.
-/// The labels FALSE and TRUE, in that order, make a logical column.
+/// Coded categories, as in a pandas Categorical or an R factor. The labels FALSE and TRUE, in that order,
+/// make a logical column.
 struct Categories {
   std::span<const std::int32_t> codes;  // a code below `first_code` is missing
   std::span<const std::string> labels;
   std::int32_t first_code = 0;
+  bool keep_order = true;  // otherwise the labels are sorted, as those of any text are
 };
 
-/// NaN and the empty string are missing. Numbers may serve as IDs.
-using ColumnView = std::variant<std::span<const double>, std::span<const std::string>, Categories>;
+/// NaN, the least integer of its type and the empty string are missing. Numbers may serve as IDs.
+using ColumnView = std::variant<std::span<const double>, std::span<const std::string>, Categories,
+                                std::span<const std::int32_t>, std::span<const std::int64_t>>;
 
 /// Columns of equal length, by name.
 using Columns = std::map<std::string, ColumnView>;

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "engine/base/errors.h"
+#include "engine/base/parallel.h"
 #include "engine/linear/level_algebra.h"
 #include "engine/linear/restricted_likelihood.h"
 #include "engine/methods/estimate.h"
@@ -28,6 +29,7 @@ class Maximiser {
 
   bool run() {
     for (int iteration = 0; iteration < kMostSteps; ++iteration) {
+      stop_if_abandoned();
       terms_ = likelihood_.at(ratios_);
       const double rounding = terms_.rounding(store_);
       const auto [step, gain] = newton_step();

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/base/parallel.h"
 #include "engine/linear/slope_likelihood.h"
 #include "engine/methods/estimate.h"
 #include "kernels/dense.h"
@@ -23,6 +24,7 @@ class SlopeMaximiser {
   bool run() {
     constexpr int kStepLimit = 300;
     for (int iteration = 1;; ++iteration) {
+      stop_if_abandoned();
       terms = likelihood_.at(ratios);
       const double rounding = terms.rounding(store_);
       const auto [step, gain] = newton_step();
