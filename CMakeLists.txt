@@ -63,6 +63,7 @@ function(crosshatch_compile_by_folder target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${CROSSHATCH_UNITY_BUILD} UNITY_BUILD_MODE GROUP)
 endfunction()
 
+include(tools/dependencies.cmake)
 add_subdirectory(kernels)
 add_subdirectory(engine)
 add_subdirectory(io)

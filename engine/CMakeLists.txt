@@ -1,15 +1,3 @@
-find_package(Boost 1.70 REQUIRED)
-# Asking for 3.4 by number would rule out Eigen 5.
-find_package(Eigen3 REQUIRED NO_MODULE)
-if(Eigen3_VERSION VERSION_LESS 3.4)
-  message(FATAL_ERROR "Eigen 3.4 or later is needed, but ${Eigen3_VERSION} was found.")
-endif()
-find_package(fmt 9 REQUIRED)
-find_package(TBB 2021.5 REQUIRED)
-find_package(Threads REQUIRED)
-find_path(FAST_FLOAT_INCLUDE_DIR fast_float/fast_float.h REQUIRED)
-find_library(UTF8PROC_LIBRARY utf8proc REQUIRED)
-
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(crosshatch_engine STATIC ${sources})
 crosshatch_compile_by_folder(crosshatch_engine)

@@ -1,17 +1,5 @@
 option(CROSSHATCH_STATIC_HDF5 "Link HDF5 statically if possible" ON)
 
-find_package(BZip2 REQUIRED)
-find_package(fmt 9 REQUIRED)
-find_package(HDF5 1.10.7 REQUIRED COMPONENTS C HL)
-find_package(Iconv REQUIRED)
-find_package(LibArchive REQUIRED)
-find_package(LibLZMA REQUIRED)
-find_package(nlohmann_json 3.11 REQUIRED)
-find_package(tomlplusplus 3 REQUIRED)
-find_package(ZLIB REQUIRED)
-find_library(XXHASH_LIBRARY xxhash REQUIRED)
-find_library(ZSTD_LIBRARY zstd REQUIRED)
-
 # Debian's shared HDF5 loads some thirty network libraries, which takes a tenth of a small fit's whole time. Its
 # static one is not position-independent, so it can serve only programs.
 set(shared_hdf5 ${HDF5_HL_LIBRARIES} ${HDF5_LIBRARIES})

@@ -1,6 +1,3 @@
-find_package(hwy 1.0 REQUIRED)
-find_path(RANDOM123_INCLUDE_DIR Random123/threefry.h REQUIRED)
-
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_library(crosshatch_kernels STATIC ${sources})
 target_include_directories(crosshatch_kernels SYSTEM PUBLIC ${RANDOM123_INCLUDE_DIR})

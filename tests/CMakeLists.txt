@@ -1,7 +1,5 @@
 find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
-find_package(Boost REQUIRED)
-find_package(Eigen3 REQUIRED NO_MODULE)
 # Debian's Python packages belong to the system's interpreter, which need not be the first on the path.
 find_program(CROSSHATCH_PYTHON python3 HINTS /usr/bin REQUIRED)
 include(GoogleTest)

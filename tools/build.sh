@@ -5,5 +5,5 @@ cd "$(dirname "$0")/.."
 
 tools/install-packages.sh build
 [[ -f build/CMakeCache.txt ]] || cmake -S . -B build -G Ninja --log-level=WARNING
-(($# > 0)) || set -- crosshatch_program crosshatch
+(($# > 0)) || set -- crosshatch_installed
 cmake --build build --parallel "$(nproc)" --target "$@"

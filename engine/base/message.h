@@ -8,7 +8,7 @@ namespace crosshatch {
 
 enum class Spelling : std::uint8_t {
   kFlags,  // --min-count, --family ordinal, crosshatch resume folder
-  kKeys    // `min_count`, `family = "ordinal"`, resume "folder"
+  kKeys    // `min_count`, `family = "…"`, resume "folder"
 };
 
 std::string spelled(std::string_view message, Spelling spelling);

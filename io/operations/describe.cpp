@@ -14,9 +14,15 @@ std::map<std::string, Names> describe_model(const Model& model) {
   const Family::Traits& family = model.family->traits;
   Names inputs;
   for (const ColumnRequest& request : columns_to_fit(model.options)) add_new({request.name}, inputs);
-  return {{"formula", {model.options.formula}},       {"family", {std::string(family.name)}},
-          {"link", {std::string(family.link)}},       {"response", {model.formula.response_label()}},
-          {"weights", if_any(model.options.weights)}, {"inputs", inputs}};
+  Names groups;
+  for (const GroupTerm& group : model.formula.groups) groups.push_back(group.name());
+  return {{"groups", groups},
+          {"formula", {model.options.formula}},
+          {"family", {std::string(family.name)}},
+          {"link", {std::string(family.link)}},
+          {"response", {model.formula.response_label()}},
+          {"weights", if_any(model.options.weights)},
+          {"inputs", inputs}};
 }
 
 std::map<std::string, Names> describe_run(const Run& run) {
@@ -25,6 +31,16 @@ std::map<std::string, Names> describe_run(const Run& run) {
   entries["kind"] = {manifest.sweep ? "sweep" : "fit"};
   entries["methods"] = manifest.plan.method_names();
   if (manifest.sweep) return entries;
+  const std::vector<Posterior> results = run.replication().results;
+  if (results.empty()) return entries;
+  entries["samplers"] = entries["effect_draws"] = {};
+  for (const Posterior& result : results) {
+    if (!result.has_draws()) continue;
+    const std::shared_ptr<const Effects> effects = result.draws->effects();
+    entries["samplers"].push_back(result.method);
+    entries["effect_draws"].push_back(
+        std::to_string(effects ? result.length.chains * effects->kept_draws.size() : 0));
+  }
   const Posterior best = run.best_result();
   const Model& model = *best.model;
   entries["method"] = {best.method};
@@ -34,10 +50,7 @@ std::map<std::string, Names> describe_run(const Run& run) {
   entries["columns"] = {};
   for (const TermColumn& column : term_columns(model.formula.fixed, model.codings))
     entries["columns"].push_back(column.name);
-  for (const NamedCount& factor : best.data.levels) {
-    entries["groups"].push_back(factor.name);
-    entries["levels"].push_back(std::to_string(factor.count));
-  }
+  for (const NamedCount& factor : best.data.levels) entries["levels"].push_back(std::to_string(factor.count));
   for (const EffectColumn& effect : model.effects()) {
     entries["effect_groups"].push_back(effect.group);
     entries["effect_terms"].push_back(effect.term);

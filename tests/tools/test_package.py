@@ -46,12 +46,18 @@ class Package(ProgramTest):
         Path("cmake").write_text('#!/bin/sh\necho "$@"\n')
         Path("cmake").chmod(0o755)
         words = self.shell(ROOT / "tools/build.sh", env={**os.environ, "PATH": f"{os.getcwd()}:{os.environ['PATH']}"})
-        self.assertLessEqual({"crosshatch", "crosshatch_program"}, set(words.stdout.split()))
+        targets = words.stdout.split("--target")[1].split()
+        self.shell("cmake", "-S", ROOT, "-B", "build", "-G", "Ninja", "-DCROSSHATCH_BUILD_TESTS=OFF")
+        made = self.shell("ninja", "-C", "build", "-t", "commands", *targets).stdout
+        self.assertRegex(made, r"-o crosshatch ")
+        self.assertRegex(made, r"-o io/libcrosshatch\.so")
 
     def test_fetch_content_from_a_git_url(self):
         for part in ("engine", "io", "kernels"):
             shutil.copytree(ROOT / part, f"source/{part}")
-        shutil.copy(ROOT / "CMakeLists.txt", "source")
+        Path("source/tools").mkdir()
+        for part in ("CMakeLists.txt", "tools/dependencies.cmake"):
+            shutil.copy(ROOT / part, f"source/{part}")
         git = ["git", "-C", "source", "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
         for words in (["init", "-b", "main"], ["add", "."], ["commit", "-m", "The library"]):
             self.shell(*git, *words)
@@ -65,6 +71,11 @@ class Package(ProgramTest):
             self.assertIn(library, depends)
         self.shell("dpkg-deb", "--extract", package, "unpacked")
         self.assertIn("crosshatch 0.", self.shell("unpacked/usr/bin/crosshatch", "--version").stdout)
+
+    def test_missing_libraries_are_named_by_their_packages(self):
+        hidden = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("TBB", "HDF5")]
+        message = self.shell("cmake", "-S", ROOT, "-B", "build", *hidden, status=1).stderr
+        self.assertIn("apt-get install libtbb-dev libhdf5-dev\n", message)
 
     def test_the_docs_show_the_tested_example(self):
         self.assertIn((CONSUMER / "example.cpp").read_text(), (ROOT / "docs/library.md").read_text())

@@ -85,10 +85,11 @@ class CROSSHATCH_API Run {
   /// The same run, whose calls ask this control whether they are cancelled.
   [[nodiscard]] Run with(Control control) const;
 
-  /// Those of `describe_model`, kind ("fit" or "sweep") and methods. A fit adds its most exact method, the
-  /// path of its table, its observations, the response's categories, the columns of X (aliased ones too), the
-  /// groups with their levels, and for each of a level's effects its entry in effect_groups, effect_terms and
-  /// effect_blocks. Effects of one block are correlated.
+  /// The keys are those of `describe_model`, kind ("fit" or "sweep") and methods. A fit that has a result
+  /// adds its most exact method; its samplers, with the effect_draws of each in all; the path of its table;
+  /// its observations; the response's categories; the columns of X, aliased ones too; the levels of each
+  /// group; and for each of a level's effects an entry in effect_groups, effect_terms and effect_blocks.
+  /// Effects of one block are correlated.
   [[nodiscard]] Description describe() const;
   /// A row for each method and parameter, with the run's warnings.
   [[nodiscard]] Frame summary(const Options& options = {}) const;
@@ -130,8 +131,8 @@ class CROSSHATCH_API Run {
 CROSSHATCH_API Frame estimate(const TableView& table, const Options& options, const Control& control = {});
 CROSSHATCH_API Frame simulate(const std::string& scenario, const Options& options = {},
                               const Control& control = {});
-/// Checks the options "formula", "family", "link" and "weights". The keys are those, the response, and
-/// inputs: the columns that a fit would read.
+/// Checks the options "formula", "family", "link" and "weights". The keys are those, the response, the
+/// groups, and inputs: the columns that a fit would read.
 CROSSHATCH_API Description describe_model(const Options& options);
 
 }  // namespace crosshatch

@@ -1,0 +1,90 @@
+# Fitting, and the object that holds a fit.
+
+# These steer lme4's optimiser, and have no meaning for a sampler.
+optimiser_arguments <- c("REML", "control", "start", "verbose", "nAGQ")
+
+crosshatch <- function(formula, data = NULL, family = gaussian(), weights = NULL, subset = NULL,
+                       na.action = getOption("na.action"), # nolint: object_name_linter.
+                       offset = NULL, contrasts = NULL, seed = 1, ..., quiet = FALSE) {
+  call <- match.call()
+  formula <- as.formula(formula, parent.frame())
+  env <- environment(formula)
+  if (!is.null(data) && !is.list(data) && !is.environment(data)) data <- as.data.frame(data)
+  arguments <- list(...)
+  family <- family_options(family, arguments[["link"]])
+  arguments[c(optimiser_arguments, "link")] <- NULL
+  # Each may be a variable that is NULL, as when a function hands on its own argument.
+  unless_null <- function(expression) if (!is.null(eval(expression, data, env))) expression
+  weights <- as_variable(unless_null(substitute(weights)))
+  whole <- formula
+  if (!is.null(offset <- unless_null(substitute(offset))) && length(whole) == 3) {
+    whole[[3]] <- call("+", whole[[3]], call("offset", offset))
+  }
+
+  parts <- split_formula(whole, data)
+  rows <- formula_rows(parts, weights, data, env, substitute(subset), na.action)
+  rows$are_all <- rows$are_all && is.null(arguments[["min_count"]])
+  sources <- sources_of(parts, weights, rows, env, contrasts, family)
+  design <- add_computed(sources, rows$frame, rows$inputs[native_inputs(sources)])
+  model <- c(list(formula = library_formula(design$sources, parts$bars)), family,
+             weights = lapply(with_role(design$sources, "weights"), function(source) label_of(spelled(source))))
+  run <- engine("fit", c(model, list(seed = seed), arguments), table = design$table, quiet = quiet)
+  announced(new_fit(run, formula, design$sources, rows, design$table, call))
+}
+
+new_run <- function(run, class) {
+  object <- structure(list(handle = new_handle(run)), class = class)
+  summary <- ask(object, "summary")
+  object$about <- ask(object, "describe")
+  object$parameters <- frame_of(summary, warns = FALSE)
+  object$warnings <- summary$warnings
+  object
+}
+
+announced <- function(object) {
+  warn(object$warnings)
+  object
+}
+
+# `rows` is what `choose_rows` gave, and `table` what the library read of them. The fit keeps those that it used.
+new_fit <- function(run, formula, sources, rows = NULL, table = NULL, call = NULL) {
+  object <- new_run(run, "crosshatch")
+  object$method <- object$about$method
+  object$formula <- formula
+  object$sources <- sources
+  object$call <- call
+  if (is.null(rows)) return(object)
+  object$frame <- rows$frame
+  object$inputs <- rows$inputs
+  object$table <- table
+  object$na.action <- attr(rows$frame, "na.action")
+  if (is.null(call) || nrow(rows$frame) != nobs(object)) object <- keep_rows(object, ask(object, "fitted_rows", table = table) + 1)
+  object
+}
+
+keep_rows <- function(object, used) {
+  if (length(used) == nrow(object$frame)) return(object)
+  if (inherits(object$na.action, "exclude")) {
+    all <- seq_len(nrow(object$frame) + length(object$na.action))
+    names <- character(length(all))
+    names[object$na.action] <- names(object$na.action)
+    names[-object$na.action] <- rownames(object$frame)
+    object$na.action <- structure(setNames(all, names)[-all[-object$na.action][used]], class = "exclude")
+  }
+  object$frame <- object$frame[used, , drop = FALSE]
+  object$inputs <- lapply(object$inputs, take_rows, used)
+  object$table <- lapply(object$table, take_rows, used)
+  object
+}
+
+select_method <- function(object, method) {
+  finished <- unique(object$parameters$method)
+  if (!isTRUE(method %in% finished)) refuse("`method` must be one of the fit's: ", toString(finished), ".")
+  object$method <- method
+  object
+}
+
+update.crosshatch <- function(object, ...) {
+  if (is.null(object$call)) refuse("a run that was read from a folder has no call to update.")
+  NextMethod()
+}
