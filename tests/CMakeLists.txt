@@ -37,6 +37,16 @@ foreach(script ${scripts})
                                                   SKIP_REGULAR_EXPRESSION "OK \\(skipped=")
 endforeach()
 
+# The packages are installed as users install them, but against this build's library.
+if(NOT CROSSHATCH_SANITIZE)
+  foreach(python oldest newest)
+    add_test(NAME python.${python} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/run.sh ${PROJECT_BINARY_DIR} ${python})
+  endforeach()
+  add_test(NAME r.check COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/r/run.sh ${PROJECT_BINARY_DIR})
+  set_tests_properties(python.oldest python.newest r.check PROPERTIES COST 200 TIMEOUT ${seconds_allowed}
+                                                                      SKIP_RETURN_CODE 77)
+endif()
+
 # Never built here: it is listed so that clang-tidy knows how to compile these files.
 add_library(crosshatch_lint_only OBJECT EXCLUDE_FROM_ALL package/consumer/example.cpp released/0.1/program.cpp
                                                          fuzz/table.cpp fuzz/formula.cpp)

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs whatever is missing of the Debian 12 packages in the named groups: build, test, lint, fuzz, ports, peers.
+# Installs whatever is missing of the Debian 12 packages in the named groups: build, test, installs, lint, fuzz, ports, peers.
 set -euo pipefail
 
 declare -A groups=(
@@ -8,7 +8,10 @@ declare -A groups=(
            libbz2-dev liblzma-dev libzstd-dev libfast-float-dev libutf8proc-dev
            libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev"
   [test]="python3 python3-xarray python3-h5netcdf netcdf-bin chromium fonts-liberation openmpi-bin git dpkg-dev file
-          zip zstd strace r-base-core"
+          zip zstd strace python3-venv python3-dev r-base-core r-base-dev r-recommended r-cran-cpp11 r-cran-posterior
+          r-cran-loo r-cran-bayesplot r-cran-rstantools r-cran-emmeans r-cran-coda r-cran-lme4 r-cran-testthat
+          r-cran-knitr r-cran-rmarkdown r-cran-ncdf4 pandoc qpdf"
+  [installs]="r-cran-remotes"
   [lint]="clang-format-19 clang-tidy-19 shellcheck flake8 mypy r-cran-lintr"
   [fuzz]="clang-19 libclang-rt-19-dev llvm-19"
   [ports]="clang-19 libc++-19-dev libc++abi-19-dev g++-aarch64-linux-gnu qemu-user "

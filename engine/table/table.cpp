@@ -7,6 +7,12 @@
 
 namespace crosshatch {
 
+NumberColumn::NumberColumn(NumberPieces borrowed) : borrowed_(borrowed.begin(), borrowed.end()) {
+  std::uint64_t end = 0;
+  for (const NumberPiece& piece : borrowed)
+    piece_ends_.push_back(end += std::visit(std::ranges::size, piece));
+}
+
 void NumberColumn::shelve(const std::shared_ptr<Shelf>& shelf) {
   shelf_ = shelf;
   while (shelved_.size() < values_.size() / PagedVector<double>::kPage) {
@@ -18,13 +24,17 @@ void NumberColumn::shelve(const std::shared_ptr<Shelf>& shelf) {
 void NumberColumn::read(std::size_t batch, double* out) const {
   constexpr std::size_t kPage = PagedVector<double>::kPage;
   const std::uint64_t first = batch * kBatchRows;
-  if (borrowed_) {
-    const auto copy = [&]<class Number>(std::span<const Number> numbers) {
-      std::ranges::transform(
-          numbers.subspan(first, std::min<std::size_t>(kBatchRows, numbers.size() - first)), out,
-          as_double<Number>);
-    };
-    std::visit(copy, *borrowed_);
+  if (!borrowed_.empty()) {
+    const std::uint64_t end = std::min(first + kBatchRows, piece_ends_.back());
+    std::size_t piece = std::ranges::upper_bound(piece_ends_, first) - piece_ends_.begin();
+    for (std::uint64_t row = first; row < end; row = piece_ends_[piece++]) {
+      const auto copy = [&]<class Number>(std::span<const Number> numbers) {
+        const std::span<const Number> rest = numbers.last(piece_ends_[piece] - row);
+        std::ranges::transform(rest.first(std::min(rest.size(), end - row)), out + (row - first),
+                               as_double<Number>);
+      };
+      std::visit(copy, borrowed_[piece]);
+    }
   } else if (first / kPage < shelved_.size()) {
     shelf_->get(shelved_[first / kPage] + first % kPage, {out, kBatchRows});
   } else {

@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <cstdint>
 #include <memory>
-#include <optional>
 #include <span>
 #include <string>
 #include <utility>
@@ -86,12 +85,9 @@ double as_double(Number number) {
 
 class NumberColumn {
  public:
-  using Borrowed =
-      std::variant<std::span<const double>, std::span<const std::int32_t>, std::span<const std::int64_t>>;
-
   NumberColumn() = default;
   /// Reads the caller's numbers in place.
-  explicit NumberColumn(Borrowed borrowed) : borrowed_(borrowed) {}
+  explicit NumberColumn(NumberPieces borrowed);
 
   void append(std::span<const double> values) { values_.append(values); }
   /// Moves the full pages to `shelf` and frees their memory.
@@ -100,7 +96,8 @@ class NumberColumn {
   void read(std::size_t batch, double* out) const;
 
  private:
-  std::optional<Borrowed> borrowed_;
+  std::vector<NumberPiece> borrowed_;
+  std::vector<std::uint64_t> piece_ends_;
   PagedVector<double> values_;
   std::shared_ptr<Shelf> shelf_;
   std::vector<std::uint64_t> shelved_;  // the positions of the first pages

@@ -47,6 +47,12 @@ std::size_t rows_in(std::span<const Value> values) {
   return values.size();
 }
 
+std::size_t rows_in(NumberPieces pieces) {
+  std::size_t rows = 0;
+  for (const NumberPiece& piece : pieces) rows += std::visit(std::ranges::size, piece);
+  return rows;
+}
+
 std::size_t rows_of(const ColumnView& view) {
   return std::visit([](const auto& values) { return rows_in(values); }, view);
 }
@@ -57,31 +63,44 @@ void fill(Column& column, std::span<const std::string> labels) {
 }
 
 /// Most IDs are small whole numbers, whose codes are kept in an array. The rest go into a hash table.
-template <class Number>
-void label_numbers(Column& column, std::span<const Number> numbers) {
+void label_numbers(Column& column, NumberPieces pieces) {
   constexpr std::uint32_t kUnseen = kMissingCode - 1;
   Labeller labeller(column);
-  const auto limit = static_cast<double>(numbers.size());
+  const auto limit = static_cast<double>(rows_in(pieces));
   std::vector<std::uint32_t> of_small;
-  std::unordered_map<Number, std::uint32_t> of_others;
-  labeller.code(numbers, [&](Number number) {
+  std::unordered_map<double, std::uint32_t> of_reals;
+  std::unordered_map<std::int64_t, std::uint32_t> of_integers;
+  const auto code_for = [&]<class Number>(Number number) {
     const double value = as_double(number);
     if (std::isnan(value)) return kMissingCode;
     const auto index = static_cast<std::size_t>(value >= 0 && value < limit ? value : 0);
     const bool is_small = static_cast<double>(index) == value;
     if (is_small && index >= of_small.size()) of_small.resize(index + 1, kUnseen);
-    std::uint32_t& code = is_small ? of_small[index] : of_others.try_emplace(number, kUnseen).first->second;
+    std::uint32_t& code =
+        is_small ? of_small[index]
+        : std::is_integral_v<Number>
+            ? of_integers.try_emplace(static_cast<std::int64_t>(number), kUnseen).first->second
+            : of_reals.try_emplace(value, kUnseen).first->second;
     if (code == kUnseen) code = labeller.code_of(fmt::format("{}", number + Number{0}));  // −0 is 0
     return code;
-  });
+  };
+  for (const NumberPiece& piece : pieces)
+    std::visit([&](auto numbers) { labeller.code(numbers, code_for); }, piece);
+}
+
+void fill(Column& column, NumberPieces pieces) {
+  if (column.requested == ColumnKind::kText) return label_numbers(column, pieces);
+  column.numbers = NumberColumn(pieces);
+  const auto is_missing = [](auto number) { return std::isnan(as_double(number)); };
+  for (const NumberPiece& piece : pieces)
+    column.missing +=
+        std::visit([&](auto numbers) { return std::ranges::count_if(numbers, is_missing); }, piece);
 }
 
 template <class Number>
 void fill(Column& column, std::span<const Number> numbers) {
-  if (column.requested == ColumnKind::kText) return label_numbers(column, numbers);
-  column.numbers = NumberColumn(numbers);
-  column.missing =
-      std::ranges::count_if(numbers, [](Number number) { return std::isnan(as_double(number)); });
+  const NumberPiece whole = numbers;
+  fill(column, NumberPieces(&whole, 1));
 }
 
 void fill(Column& column, const Categories& categories) {

@@ -2,8 +2,10 @@
 #include <rapidcheck.h>
 
 #include <Eigen/Core>
+#include <atomic>
 #include <latch>
 
+#include "engine/base/errors.h"
 #include "engine/base/message.h"
 #include "engine/base/parallel.h"
 #include "engine/table/views.h"
@@ -33,6 +35,24 @@ TEST(Messages, EachFrontEndSpellsOptionsItsOwnWay) {
   EXPECT_EQ(spelled(unspelled("Use more --effect-draws."), Spelling::kKeys), "Use more `effect_draws`.");
   EXPECT_EQ(spelled("⟦resume my run⟧ ⟦thin=2⟧", Spelling::kFlags), "crosshatch resume 'my run' --thin 2");
   EXPECT_EQ(spelled("⟦resume my run⟧ ⟦thin=2⟧", Spelling::kKeys), "resume \"my run\" `thin = 2`");
+}
+
+TEST(Parallel, AbandonedWorkStopsAtItsNextItem) {
+  for (const std::size_t threads : {1, 3}) {
+    std::atomic<std::size_t> done = 0;
+    const auto abandoned = [&] { return done >= 10; };
+    const auto item = [&](auto&&...) { ++done; };
+    for (const std::function<void()>& work : std::vector<std::function<void()>>{
+             [&] { parallel_for(1000, item); }, [&] { map_in_order<int>(1000, item, [](auto&&...) {}); },
+             [&] {
+               for (int i = 0; i < 1000; ++i) Team().split(1, 1, item);
+             }}) {
+      done = 0;
+      EXPECT_THROW(with_threads(threads, work, abandoned), Cancelled);
+      EXPECT_LE(done, 10 + 2 * threads);
+    }
+    EXPECT_NO_THROW(stop_if_abandoned());
+  }
 }
 
 TEST(Views, NumbersAndCodesAreReadInPlace) {

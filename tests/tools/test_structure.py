@@ -45,6 +45,11 @@ class Structure(unittest.TestCase):
         self.assertLessEqual({folder for folder in folders if not folder.startswith("tools/cli")},
                              {"engine/base", "io/system", "io/report", "io/operations"})
 
+    def test_the_packages_use_only_the_installed_headers(self):
+        paths = sources("tools/binding", "tools/python", "tools/r/src")
+        self.assertEqual({folder for path in paths for folder in included_folders(path)},
+                         {"tools/binding", "io/include/crosshatch"})
+
     def test_installed_headers_include_only_each_other_and_the_standard_library(self):
         for path in sources("engine/include", "io/include"):
             for name in re.findall(r"^#include (.*)", path.read_text(), re.M):

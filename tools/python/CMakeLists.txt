@@ -22,7 +22,7 @@ find_package(nanobind CONFIG REQUIRED)
 nanobind_add_module(_core STABLE_ABI NB_SUPPRESS_WARNINGS core.cpp)
 target_include_directories(_core PRIVATE ${root})
 target_link_libraries(_core PRIVATE Crosshatch::crosshatch)
-target_compile_options(_core PRIVATE -Wall -Wextra -Wno-missing-field-initializers)
+target_compile_options(_core PRIVATE -Wall -Wextra -Wno-missing-field-initializers ${CROSSHATCH_EXTENSION_FLAGS})
 set_target_properties(_core PROPERTIES INSTALL_RPATH $ORIGIN)
 
 install(TARGETS _core DESTINATION crosshatch)

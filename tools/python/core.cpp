@@ -10,6 +10,8 @@
 #include <nanobind/stl/variant.h>
 #include <nanobind/stl/vector.h>
 
+#include <list>
+
 #include "tools/binding/task.h"
 
 namespace crosshatch::python {
@@ -22,27 +24,48 @@ template <class Number>
 using Array = nb::ndarray<const Number, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 /// The codes, the labels, and whether those are in order.
 using Coded = std::tuple<Array<std::int32_t>, Texts, bool>;
-using Column = std::variant<Array<double>, Array<std::int32_t>, Array<std::int64_t>, Coded>;
+using Numbers = std::vector<std::variant<Array<double>, Array<std::int32_t>, Array<std::int64_t>>>;
+using Column = std::variant<Numbers, Coded>;
 using Table = std::variant<std::map<std::string, Column>, nb::bytes>;
 using GivenOptions = std::map<std::string, std::variant<std::string, Texts>>;
 
 template <class Number>
-std::span<const Number> view_of(const Array<Number>& array) {
+std::span<const Number> span_of(const Array<Number>& array) {
   return {array.data(), array.size()};
 }
 
-Categories view_of(const Coded& coded) {
-  const auto& [codes, labels, ordered] = coded;
-  return {.codes = view_of(codes), .labels = labels, .keep_order = ordered};
-}
+/// Keeps the arrays alive.
+class HeldTable {
+ public:
+  explicit HeldTable(Table table) : table_(std::move(table)) {
+    if (const auto* path = std::get_if<nb::bytes>(&table_)) {
+      view_ = std::filesystem::path(path->c_str());
+      return;
+    }
+    for (const auto& [name, column] : std::get<0>(table_))
+      std::get<Columns>(view_)[name] =
+          std::visit([&](const auto& values) { return view_of(values); }, column);
+  }
 
-TableView view_of(const Table& table) {
-  if (const auto* path = std::get_if<nb::bytes>(&table)) return std::filesystem::path(path->c_str());
-  Columns columns;
-  for (const auto& [name, column] : std::get<0>(table))
-    columns[name] = std::visit([](const auto& values) -> ColumnView { return view_of(values); }, column);
-  return columns;
-}
+  [[nodiscard]] const TableView& view() const { return view_; }
+
+ private:
+  static ColumnView view_of(const Coded& coded) {
+    const auto& [codes, labels, ordered] = coded;
+    return Categories{.codes = span_of(codes), .labels = labels, .keep_order = ordered};
+  }
+
+  ColumnView view_of(const Numbers& numbers) {
+    std::vector<NumberPiece>& pieces = pieces_.emplace_back();
+    for (const auto& piece : numbers)
+      pieces.push_back(std::visit([](const auto& array) -> NumberPiece { return span_of(array); }, piece));
+    return NumberPieces(pieces);
+  }
+
+  Table table_;
+  std::list<std::vector<NumberPiece>> pieces_;
+  TableView view_;
+};
 
 Options options_of(const GivenOptions& given) {
   Options options;
@@ -81,7 +104,6 @@ nb::object to_python(DrawArray array) {
                         to_python(std::move(array.values)));
 }
 
-/// Keeps the table's arrays alive.
 struct Task {
   Task(std::string operation, std::vector<Run> runs, const nb::bytes& text, Table given,
        std::optional<Array<std::uint64_t>> rows, const GivenOptions& options)
@@ -89,12 +111,12 @@ struct Task {
         work({.operation = std::move(operation),
               .runs = std::move(runs),
               .text = {text.c_str(), text.size()},
-              .table = view_of(table),
+              .table = table.view(),
               .rows =
                   rows ? std::optional(std::vector(rows->data(), rows->data() + rows->size())) : std::nullopt,
               .options = options_of(options)}) {}
 
-  Table table;
+  HeldTable table;
   binding::Task work;
 };
 

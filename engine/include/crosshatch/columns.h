@@ -19,9 +19,14 @@ struct Categories {
   bool keep_order = true;  // otherwise the labels are sorted, as those of any text are
 };
 
+/// Numbers that lie in several pieces, one after another, as in an Arrow table.
+using NumberPiece =
+    std::variant<std::span<const double>, std::span<const std::int32_t>, std::span<const std::int64_t>>;
+using NumberPieces = std::span<const NumberPiece>;
+
 /// NaN, the least integer of its type and the empty string are missing. Numbers may serve as IDs.
 using ColumnView = std::variant<std::span<const double>, std::span<const std::string>, Categories,
-                                std::span<const std::int32_t>, std::span<const std::int64_t>>;
+                                std::span<const std::int32_t>, std::span<const std::int64_t>, NumberPieces>;
 
 /// Columns of equal length, by name.
 using Columns = std::map<std::string, ColumnView>;

@@ -34,7 +34,8 @@ def _array_of(reply: Any, name: str, dimension: str) -> xr.DataArray:
     about = frame_of(quantities)
     coordinates = {str(key): (dimension, column.to_numpy()) for key, column in about.items()}
     return xr.DataArray(values.reshape(len(about), chains, len(draws)).transpose(1, 2, 0), name=name,
-                        dims=("chain", "draw", dimension), coords={"chain": range(chains), "draw": draws, **coordinates})
+                        dims=("chain", "draw", dimension),
+                        coords={"chain": range(chains), "draw": draws, **coordinates})
 
 
 class Fit(Run):

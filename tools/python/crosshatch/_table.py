@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeAlias
 
-import narwhals as nw
+import narwhals.stable.v2 as nw
 import numpy as np
 import pandas as pd
-from narwhals.typing import IntoFrame
+from narwhals.stable.v2.typing import IntoFrame
 
 from ._columns import Column, from_narwhals, from_pandas
 
@@ -33,7 +33,7 @@ class Table:
         if self.index is None:
             return os.fsencode(self.path)
         # The other columns are never read. They give the number of rows, and the names for a suggestion.
-        unread = np.zeros(len(self.index), np.int32)
+        unread: Column = [np.zeros(len(self.index), np.int32)]
         return {name: self.columns.get(name, unread) for name in self.names or [""]}
 
 

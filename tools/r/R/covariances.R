@@ -23,7 +23,7 @@ blocks_of <- function(object) {
   blocks <- lapply(split(seq_along(about$effect_blocks), as.integer(about$effect_blocks)), block)
   groups <- vapply(blocks, `[[`, "", "group")
   order <- order(match(groups, names(level_counts(object))))
-  setNames(blocks[order], make.unique(groups[order]))
+  setNames(blocks[order], if (anyDuplicated(groups)) make.names(groups[order], unique = TRUE) else groups[order])
 }
 
 # From medians, which unlike means carry over from variances to SDs.
@@ -43,7 +43,8 @@ as.data.frame.VarCorr.crosshatch <- function(x, ...) { # nolint: object_name_lin
   rows_of <- function(block, name) {
     pairs <- which(lower.tri(block), arr.ind = TRUE)
     terms <- rownames(block)
-    data.frame(grp = name, var1 = c(terms, terms[pairs[, 2]]), var2 = c(rep(NA_character_, length(terms)), terms[pairs[, 1]]),
+    data.frame(grp = name, var1 = c(terms, terms[pairs[, 2]]),
+               var2 = c(rep(NA_character_, length(terms)), terms[pairs[, 1]]),
                vcov = c(diag(block), block[pairs]), sdcor = c(attr(block, "stddev"), attr(block, "correlation")[pairs]))
   }
   sd <- attr(x, "sc")
@@ -51,7 +52,8 @@ as.data.frame.VarCorr.crosshatch <- function(x, ...) { # nolint: object_name_lin
   do.call(rbind, c(unname(Map(rows_of, x, names(x))), list(residual), make.row.names = FALSE))
 }
 
-print.VarCorr.crosshatch <- function(x, digits = max(3, getOption("digits") - 2), comp = "Std.Dev.", ...) { # nolint: object_name_linter.
+print.VarCorr.crosshatch <- function(x, digits = max(3, getOption("digits") - 2), # nolint: object_name_linter.
+                                     comp = "Std.Dev.", ...) {
   rows <- as.data.frame(x)
   rows <- rows[is.na(rows$var2), ]
   figures <- cbind(Variance = format(rows$vcov, digits = digits), Std.Dev. = format(rows$sdcor, digits = digits))

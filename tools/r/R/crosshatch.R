@@ -8,20 +8,20 @@ crosshatch <- function(formula, data = NULL, family = gaussian(), weights = NULL
                        offset = NULL, contrasts = NULL, seed = 1, ..., quiet = FALSE) {
   call <- match.call()
   formula <- as.formula(formula, parent.frame())
-  env <- environment(formula)
   if (!is.null(data) && !is.list(data) && !is.environment(data)) data <- as.data.frame(data)
   arguments <- list(...)
   family <- family_options(family, arguments[["link"]])
   arguments[c(optimiser_arguments, "link")] <- NULL
-  # Each may be a variable that is NULL, as when a function hands on its own argument.
-  unless_null <- function(expression) if (!is.null(eval(expression, data, env))) expression
-  weights <- as_variable(unless_null(substitute(weights)))
-  whole <- formula
-  if (!is.null(offset <- unless_null(substitute(offset))) && length(whole) == 3) {
-    whole[[3]] <- call("+", whole[[3]], call("offset", offset))
+  # do.call() gives values in place of expressions. They get names in an environment of the fit's own.
+  env <- new.env(parent = environment(formula))
+  variable_of <- function(expression, name) {
+    values <- eval(expression, data, env)
+    if (is.null(values) || is.language(expression)) return(if (!is.null(values)) expression)
+    env[[name]] <- values
+    as.name(name)
   }
-
-  parts <- split_formula(whole, data)
+  weights <- as_variable(variable_of(substitute(weights), "(weights)"))
+  parts <- split_formula(formula, data, variable_of(substitute(offset), "(offset)"))
   rows <- formula_rows(parts, weights, data, env, substitute(subset), na.action)
   rows$are_all <- rows$are_all && is.null(arguments[["min_count"]])
   sources <- sources_of(parts, weights, rows, env, contrasts, family)
@@ -58,7 +58,9 @@ new_fit <- function(run, formula, sources, rows = NULL, table = NULL, call = NUL
   object$inputs <- rows$inputs
   object$table <- table
   object$na.action <- attr(rows$frame, "na.action")
-  if (is.null(call) || nrow(rows$frame) != nobs(object)) object <- keep_rows(object, ask(object, "fitted_rows", table = table) + 1)
+  if (is.null(call) || nrow(rows$frame) != nobs(object)) {
+    object <- keep_rows(object, ask(object, "fitted_rows", table = table) + 1)
+  }
   object
 }
 

@@ -14,7 +14,8 @@ terms_source <- function(role, terms, rows, contrasts, is_native, ...) {
   if (!is_native) source$kind <- "matrix"
   if (is.null(rows)) return(source)
   given <- contrasts[intersect(names(contrasts), source$labels)]
-  source$contrasts <- attr(model.matrix(terms, rows$frame[0, , drop = FALSE], if (length(given) > 0) given), "contrasts")
+  source$contrasts <- attr(model.matrix(terms, rows$frame[0, , drop = FALSE], if (length(given) > 0) given),
+                           "contrasts")
   source
 }
 
@@ -24,7 +25,8 @@ sources_of <- function(parts, weights, rows, env, contrasts = NULL, family = NUL
     terms_source(role, terms, rows, contrasts, all_native || is_native_terms(terms, rows, contrasts), ...)
   }
   of_column <- function(variable, role, ...) {
-    new_source(role, variable, list(variable), all_native || (is.name(variable) && is_known_variable(variable, rows)), ...)
+    new_source(role, variable, list(variable), all_native || (is.name(variable) && is_known_variable(variable, rows)),
+               ...)
   }
   of_bar <- function(index) {
     bar <- parts$bars[[index]]
@@ -66,9 +68,11 @@ computed_columns <- function(source, frame) {
 add_computed <- function(sources, frame, table) {
   for (index in which(vapply(sources, `[[`, "", "kind") != "native")) {
     columns <- computed_columns(sources[[index]], frame)
-    names <- sources[[index]]$columns %||% setNames(column_name(names(columns)), names(columns))
+    names <- sources[[index]]$columns %||% vapply(names(columns), column_name, "")
     for (j in seq_along(columns)) {
-      while (is.null(sources[[index]]$columns) && is_taken(table[[names[j]]], columns[[j]])) names[j] <- paste0(names[j], ".")
+      while (is.null(sources[[index]]$columns) && is_taken(table[[names[j]]], columns[[j]])) {
+        names[j] <- paste0(names[j], ".")
+      }
       table[[names[j]]] <- columns[[j]]
     }
     sources[[index]]$columns <- names
@@ -77,7 +81,8 @@ add_computed <- function(sources, frame, table) {
 }
 
 is_taken <- function(present, values) {
-  !is.null(present) && !identical(present, values) && !(is.numeric(present) && is.numeric(values) && isTRUE(all(present == values)))
+  !is.null(present) && !identical(present, values) &&
+    !(is.numeric(present) && is.numeric(values) && isTRUE(all(present == values)))
 }
 
 native_inputs <- function(sources) {
@@ -110,28 +115,31 @@ library_formula <- function(sources, bars) {
 }
 
 formula_rows <- function(parts, weights, data, env, subset = NULL, na_action = NULL) {
-  slopes <- lapply(parts$bars, function(bar) variables_of(terms_of(bar[[2]], env)))
-  covariates <- c(variables_of(parts$fixed), do.call(c, slopes))
+  covariates <- parts$covariates
   groups <- do.call(c, lapply(parts$bars, function(bar) group_variables(bar[[3]])))
-  choose_rows(parts$response, c(covariates, groups, weights), vapply(covariates, label_of, ""), data, env, subset, na_action)
+  choose_rows(parts$response, c(covariates, groups, weights), vapply(covariates, label_of, ""), data, env, subset,
+              na_action)
 }
 
 # The library's table for new data. The response and the weights come along if the data have them.
 new_table <- function(object, newdata, omitted) {
   if (!is.data.frame(newdata)) newdata <- as.data.frame(newdata, optional = TRUE)
   is_wanted <- function(source) {
-    switch(source$role, fixed = TRUE, random = !all(source$groups %in% omitted), all(all.vars(source$expression) %in% names(newdata)))
+    switch(source$role, fixed = TRUE, random = !all(source$groups %in% omitted),
+           all(all.vars(source$expression) %in% names(newdata)))
   }
   sources <- Filter(is_wanted, object$sources)
   env <- environment(object$formula)
   table <- find_inputs(native_inputs(sources), newdata, env, nrow(newdata))
   table <- lapply(table, as_column)
-  table[["(rows)"]] <- logical(nrow(newdata))
   computed <- Filter(function(source) source$kind != "native", sources)
-  if (length(computed) == 0) return(table)
   labels_of <- function(sources) unique(unlist(lapply(sources, `[[`, "labels")))
   covariates <- labels_of(Filter(function(source) source$kind == "matrix", computed))
-  add_computed(computed, new_frame(object$frame, labels_of(computed), covariates, newdata, env), table)$table
+  if (length(computed) > 0) {
+    frame <- new_frame(object$frame, labels_of(computed), covariates, newdata, env)
+    table <- add_computed(computed, frame, table)$table
+  }
+  if (length(table) > 0) table else list(`(rows)` = logical(nrow(newdata)))
 }
 
 # R's names for some of the library's columns of X or Z.

@@ -17,8 +17,10 @@ as_draws.crosshatch <- function(x, effects = FALSE, ...) { # nolint: object_name
   if (isFALSE(effects)) return(posterior::as_draws_array(draws))
   joint <- ask(x, "effect_draws", list(method = x$method, group = if (is.character(effects)) effects))
   about <- frame_of(joint$quantities)
-  names <- c(dimnames(draws)$variable, paste0("effect[", about$group, ",", about$level, ",", r_names(x, about$term), "]"))
-  posterior::as_draws_array(array(c(draws[joint$draws + 1, , ], joint$values), c(length(joint$draws), joint$chains, length(names)),
+  names <- c(dimnames(draws)$variable, paste0("effect[", about$group, ",", about$level, ",", r_names(x, about$term),
+                                              "]"))
+  posterior::as_draws_array(array(c(draws[joint$draws + 1, , ], joint$values),
+                                  c(length(joint$draws), joint$chains, length(names)),
                                   list(NULL, NULL, names)))
 }
 
@@ -38,7 +40,9 @@ row_draws <- function(object, quantity, newdata, re_form, rows, ndraws, seed) {
   about <- frame_of(reply$quantities)
   count <- nrow(reply$values)
   if (isTRUE(ndraws < count)) reply$values <- reply$values[round(seq(1, count, length.out = ndraws)), , drop = FALSE]
-  if (isTRUE(ndraws > count)) warn(sprintf("The fit kept only %d draws of the effects. Fit again with more `effect_draws`.", count))
+  if (isTRUE(ndraws > count)) {
+    warn(sprintf("The fit kept only %d draws of the effects. Fit again with more `effect_draws`.", count))
+  }
   colnames(reply$values) <- data$names[about$row + 1]
   list(values = reply$values, observed = about$observed, chains = reply$chains, rows = about$row + 1)
 }
@@ -47,17 +51,20 @@ row_draws <- function(object, quantity, newdata, re_form, rows, ndraws, seed) {
 next_seed <- function() sample.int(.Machine$integer.max, 1)
 
 # nolint start: object_name_linter.
-posterior_predict.crosshatch <- function(object, newdata = NULL, re.form = NULL, rows = NULL, ndraws = NULL, seed = NULL, ...) {
+posterior_predict.crosshatch <- function(object, newdata = NULL, re.form = NULL, rows = NULL, ndraws = NULL,
+                                         seed = NULL, ...) {
   chkDots(...)
   row_draws(object, "response", newdata, re.form, rows, ndraws, seed %||% next_seed())$values
 }
 
-posterior_epred.crosshatch <- function(object, newdata = NULL, re.form = NULL, rows = NULL, ndraws = NULL, seed = 1, ...) {
+posterior_epred.crosshatch <- function(object, newdata = NULL, re.form = NULL, rows = NULL, ndraws = NULL, seed = 1,
+                                       ...) {
   chkDots(...)
   row_draws(object, "mean", newdata, re.form, rows, ndraws, seed)$values
 }
 
-posterior_linpred.crosshatch <- function(object, transform = FALSE, newdata = NULL, re.form = NULL, rows = NULL, ndraws = NULL,
+posterior_linpred.crosshatch <- function(object, transform = FALSE, newdata = NULL, re.form = NULL, rows = NULL,
+                                         ndraws = NULL,
                                          seed = 1, ...) {
   chkDots(...)
   row_draws(object, if (transform) "mean" else "linear", newdata, re.form, rows, ndraws, seed)$values
@@ -99,6 +106,8 @@ simulate.crosshatch <- function(object, nsim = 1, seed = NULL, newdata = NULL, r
 
 bayesplot_function <- function(prefix, type) {
   name <- paste0(prefix, type)
-  if (!isTRUE(name %in% getNamespaceExports("bayesplot"))) refuse("bayesplot has no ", name, "(), so `type` cannot be \"", type, "\".")
+  if (!isTRUE(name %in% getNamespaceExports("bayesplot"))) {
+    refuse("bayesplot has no ", name, "(), so `type` cannot be \"", type, "\".")
+  }
   getExportedValue("bayesplot", name)
 }

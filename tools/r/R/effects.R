@@ -8,14 +8,16 @@ level_order <- function(object, group, labels) {
     part <- vapply(parts, `[`, "", k)
     values <- object$table[[columns[k]]]
     numbers <- suppressWarnings(as.double(part))
-    if (is.factor(values)) match(part, levels(values)) else if (is.character(values) || anyNA(numbers)) part else numbers
+    if (is.factor(values)) return(match(part, levels(values)))
+    if (is.character(values) || anyNA(numbers)) part else numbers
   }
   do.call(order, lapply(seq_along(columns), rank_of))
 }
 
 # A matrix for each level. The correlations come from the joint draws.
 level_covariances <- function(object, group, sds) {
-  draws <- if (ncol(sds) > 1) ask(object, "effect_draws", list(group = group, method = object$method, draws = 64))$values
+  draws <- if (ncol(sds) > 1) ask(object, "effect_draws",
+                                  list(group = group, method = object$method, draws = 64))$values
   scores <- function(j) scale(draws[, (j - 1) * nrow(sds) + seq_len(nrow(sds)), drop = FALSE])
   covariances <- array(0, c(ncol(sds), ncol(sds), nrow(sds)))
   for (j in seq_len(ncol(sds))) {
@@ -40,7 +42,8 @@ ranef.crosshatch <- function(object, condVar = TRUE, drop = FALSE, whichel = NUL
     structure(result, postVar = if (is.data.frame(result)) covariances else c(covariances))
   }
   groups <- names(level_counts(object))
-  structure(sapply(intersect(groups, whichel %||% groups), of_group, simplify = FALSE), class = c("ranef.crosshatch", "ranef.mer"))
+  structure(sapply(intersect(groups, whichel %||% groups), of_group, simplify = FALSE),
+            class = c("ranef.crosshatch", "ranef.mer"))
 }
 
 print.ranef.crosshatch <- function(x, ...) {
@@ -66,7 +69,8 @@ coef.crosshatch <- function(object, ...) {
   others <- setdiff(unlist(lapply(effects, names)), names(fixed))
   fixed <- c(setNames(numeric(length(others)), others), fixed)
   add_fixed <- function(own) {
-    sums <- as.data.frame(matrix(fixed, nrow(own), length(fixed), byrow = TRUE, dimnames = list(rownames(own), names(fixed))))
+    sums <- as.data.frame(matrix(fixed, nrow(own), length(fixed), byrow = TRUE,
+                                 dimnames = list(rownames(own), names(fixed))))
     sums[names(own)] <- sums[names(own)] + own
     sums
   }

@@ -7,7 +7,8 @@ recover_data.crosshatch <- function(object, data = NULL, params = NULL, ...) {
   inputs <- object$inputs
   if (is.null(data)) data <- list2DF(Filter(function(values) is.null(dim(values)), inputs), nrow(frame))
   call <- call("crosshatch", formula = formula(object))
-  emmeans::recover_data(call, terms, NULL, data = data, params = c(params, setdiff(all.vars(terms), names(inputs))), ...)
+  emmeans::recover_data(call, terms, NULL, data = data, params = c(params, setdiff(all.vars(terms), names(inputs))),
+                        ...)
 }
 
 # By default the results have lme4's columns, from the posterior's mean and covariance. An ordinal fit's are on the
@@ -24,11 +25,12 @@ emm_basis.crosshatch <- function(object, trms, xlev, grid, posterior = FALSE, ..
   if (!identical(intersect(colnames(design), colnames(draws)), colnames(draws))) {
     refuse("the data's factors are not coded as in the fit, whose coefficients are ", toString(colnames(draws)), ".")
   }
-  is_aliased <- ncol(draws) < ncol(design)
+  unknown <- estimability::all.estble
+  if (ncol(draws) < ncol(design)) unknown <- estimability::nonest.basis(model.matrix(object)[, colnames(design)])
   basis <- list(X = design, bhat = unname(colMeans(draws)[colnames(design)]), V = cov(draws),
-                nbasis = if (is_aliased) estimability::nonest.basis(model.matrix(object)[, colnames(design)]) else estimability::all.estble,
-                dffun = function(k, dfargs) Inf, dfargs = list(),
+                nbasis = unknown, dffun = function(k, dfargs) Inf, dfargs = list(),
                 misc = if (is_ordinal(object)) list() else emmeans::.std.link.labels(family(object), list()))
+  if (object$about$family == "negbinomial") basis$misc$inv.lbl <- "response"
   if (posterior) basis$post.beta <- draws
   basis
 }

@@ -5,7 +5,9 @@ family_options <- function(family, link = NULL) {
   if (is.character(family)) return(list(family = family, link = link))
   if (!inherits(family, "family")) refuse("`family` must be a name, or an object such as binomial().")
   name <- family$family
-  if (startsWith(name, "Negative Binomial(")) warn("The negative binomial's theta is ignored: it is estimated, as `shape`.")
+  if (startsWith(name, "Negative Binomial(")) {
+    warn("The negative binomial's theta is ignored: it is estimated, as `shape`.")
+  }
   if (startsWith(name, "Negative Binomial(") || name == "nbinom2") name <- "negbinomial"
   if (name == "cumulative") name <- "ordinal"
   if (!name %in% c("binomial", "ordinal") && family$link != if (name == "gaussian") "identity" else "log") {

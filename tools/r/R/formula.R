@@ -46,18 +46,21 @@ terms_of <- function(part, env) terms(as.formula(call("~", part), env))
 
 variables_of <- function(terms) as.list(attr(terms, "variables"))[-1]
 
-# The response, the terms of the fixed part and the bars.
-split_formula <- function(formula, data) {
+# The response, the terms of the fixed part, the bars, and the variables before and outside those.
+split_formula <- function(formula, data = NULL, offset = NULL) {
   if (length(formula) != 3) refuse("the formula needs a response, as in y ~ x + (1 | g).")
   parts <- split_bars(formula[[3]])
   fixed <- parts$fixed %||% 1
   if ("." %in% all.vars(fixed)) {
     fixed <- formula(terms(as.formula(call("~", formula[[2]], fixed)), data = data, simplify = TRUE))[[3]]
   }
+  if (!is.null(offset)) fixed <- call("+", fixed, call("offset", offset))
   fixed <- terms_of(fixed, environment(formula))
-  if (any(vapply(variables_of(fixed), is_bar, NA))) refuse("a random term can only be added to the other terms.")
+  slopes <- lapply(parts$bars, function(bar) variables_of(terms_of(bar[[2]], environment(formula))))
+  covariates <- c(variables_of(fixed), do.call(c, slopes))
+  if (any(vapply(covariates, is_bar, NA))) refuse("a random term can only be added to the other terms.")
   if (is.null(parts$bars)) refuse("the formula has no grouping factor. Add a random intercept such as (1 | user).")
-  list(response = formula[[2]], fixed = fixed, bars = parts$bars)
+  list(response = formula[[2]], fixed = fixed, bars = parts$bars, covariates = covariates)
 }
 
 # The names of a bar's grouping factors: a and b:a for a/b.

@@ -13,14 +13,17 @@ warn_of_missing <- function(frame, dropped) {
   counts <- vapply(frame, function(values) sum(!complete.cases(values)), 0)
   number <- function(count) format(count, big.mark = ",", scientific = FALSE, trim = TRUE)
   causes <- paste0(number(counts), " in '", names(frame), "'")[counts > 0]
-  warn(sprintf("Dropped %s of %s rows with missing values (%s).", number(dropped), number(nrow(frame)), toString(causes)))
+  warn(sprintf("Dropped %s of %s rows with missing values (%s).", number(dropped), number(nrow(frame)),
+               toString(causes)))
 }
 
 # As in lm(), text is a factor, and levels without rows are dropped.
 as_covariate <- function(values, label) {
   if (is.character(values)) return(factor(values))
   if (!is.factor(values) || all(tabulate(values, nlevels(values)) > 0)) return(values)
-  if (!is.null(attr(values, "contrasts"))) warn(sprintf("The contrasts of '%s' were dropped with its unused levels.", label))
+  if (!is.null(attr(values, "contrasts"))) {
+    warn(sprintf("The contrasts of '%s' were dropped with its unused levels.", label))
+  }
   droplevels(values)
 }
 
@@ -57,10 +60,13 @@ new_frame <- function(fitted, labels, covariates, data, env) {
   expressions <- setNames(as.list(attr(terms, "predvars"))[-1], names(fitted))
   evaluate <- function(label) {
     values <- eval(expressions[[label]], data, env)
-    if (NROW(values) != nrow(data)) refuse("'", label, "' has ", NROW(values), " values, but `newdata` has ", nrow(data), " rows.")
+    if (NROW(values) != nrow(data)) {
+      refuse("'", label, "' has ", NROW(values), " values, but `newdata` has ", nrow(data), " rows.")
+    }
     if (label %in% covariates) as_fitted(values, fitted[[label]], label) else values
   }
-  structure(sapply(labels, evaluate, simplify = FALSE), class = "data.frame", row.names = seq_len(nrow(data)), terms = terms)
+  structure(sapply(labels, evaluate, simplify = FALSE), class = "data.frame", row.names = seq_len(nrow(data)),
+            terms = terms)
 }
 
 as_fitted <- function(values, fitted, label) {

@@ -1,7 +1,8 @@
 # Which parts of a formula the library computes exactly as R does. Those go to it as they are written, so that no
 # model matrix is made and the command line can predict from the saved run. R computes the others.
 
-row_by_row <- list(base = c("(", "+", "-", "*", "/", "^", "<", ">", "<=", ">=", "==", "!=", "I", "abs", "exp", "sqrt", "log",
+row_by_row <- list(base = c("(", "+", "-", "*", "/", "^", "<", ">", "<=", ">=", "==", "!=", "I", "abs", "exp", "sqrt",
+                            "log",
                             "log1p", "log2", "log10", "c", "cbind", "factor"), stats = "offset")
 learning <- list(base = "scale", stats = "poly", splines = c("ns", "bs"))
 

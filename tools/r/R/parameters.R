@@ -55,7 +55,8 @@ covariance_parameters <- function(object, numbered) {
     first <- block$terms[lower[, 1]]
     second <- block$terms[lower[, 2]]
     setNames(block$parameters[lower],
-             paste0(ifelse(first == second, paste0("sd_", first), paste0("cor_", first, ".", second)), "|", block$group))
+             paste0(ifelse(first == second, paste0("sd_", first), paste0("cor_", first, ".", second)), "|",
+                    block$group))
   }
   parameters <- unlist(lapply(unname(blocks_of(object)), of_block))
   if (numbered) names(parameters) <- sprintf(".sig%02d", seq_along(parameters))

@@ -4,7 +4,8 @@
 terms_by_group <- function(bars) {
   of_bar <- function(bar) {
     terms <- terms_of(bar[[2]], baseenv())
-    expand.grid(term = c(if (attr(terms, "intercept") == 1) "1", labels(terms)), group = groups_of(bar), stringsAsFactors = FALSE)
+    expand.grid(term = c(if (attr(terms, "intercept") == 1) "1", labels(terms)), group = groups_of(bar),
+                stringsAsFactors = FALSE)
   }
   pairs <- do.call(rbind, lapply(bars, of_bar))
   if (!is.null(pairs)) split(pairs$term, pairs$group)
@@ -20,7 +21,9 @@ omitted_groups <- function(object, re_form) {
   kept <- terms_by_group(split_bars(re_form[[length(re_form)]])$bars)
   fitted <- terms_by_group(split_bars(object$formula[[3]])$bars)
   for (group in names(kept)) {
-    if (!setequal(kept[[group]], fitted[[group]])) refuse("`re.form` must give '", group, "' all the terms that the model does, or none.")
+    if (!setequal(kept[[group]], fitted[[group]])) {
+      refuse("`re.form` must give '", group, "' all the terms that the model does, or none.")
+    }
   }
   setdiff(object$about$groups, names(kept))
 }
@@ -29,8 +32,9 @@ omitted_groups <- function(object, re_form) {
 rows_to_predict <- function(object, newdata, re_form) {
   omitted <- omitted_groups(object, re_form)
   names <- rownames(if (is.null(newdata)) model.frame(object) else as.data.frame(newdata))
+  quoted <- if (length(omitted) > 0) paste0("\"", gsub("\"", "\"\"", omitted), "\"")
   list(table = if (is.null(newdata)) object$table else new_table(object, newdata, omitted), names = names,
-       options = list(method = object$method, omit = if (length(omitted) > 0) paste0("\"", gsub("\"", "\"\"", omitted), "\"")))
+       options = list(method = object$method, omit = quoted))
 }
 
 # nolint start: object_name_linter.
@@ -55,7 +59,8 @@ predict.crosshatch <- function(object, newdata = NULL, re.form = NULL, type = c(
     result <- list(fit = family$linkinv(table$mean), se.fit = table$linear_sd * abs(family$mu.eta(table$mean)))
   }
   if (se.fit && !is_linear) refuse("an ordinal fit has `se.fit` only with `type = \"link\"`.")
-  result <- lapply(result, function(values) napredict(if (is.null(newdata)) object$na.action, setNames(values, rows$names)))
+  result <- lapply(result, function(values) napredict(if (is.null(newdata)) object$na.action,
+                                                      setNames(values, rows$names)))
   if (se.fit) result else result$fit
 }
 

@@ -4,7 +4,7 @@
 stored_design <- function(about, data) {
   env <- list2env(list(ns = splines::ns, bs = splines::bs), parent = asNamespace("stats"))
   formula <- as.formula(about$formula, env)
-  parts <- split_formula(formula, NULL)
+  parts <- split_formula(formula)
   weights <- if (length(about$weights) > 0) as.name(about$weights)
   absent <- setdiff(about$inputs, names(data))
   if (!is.null(data) && length(absent) > 0) refuse("`data` has no column '", absent[1], "'.")
@@ -13,8 +13,10 @@ stored_design <- function(about, data) {
        table = if (!is.null(data)) lapply(as.list(data)[about$inputs], as_column))
 }
 
+description_of <- function(run) ask(list(handle = new_handle(run)), "describe")
+
 opened <- function(run, data) {
-  about <- ask(list(handle = new_handle(run)), "describe")
+  about <- description_of(run)
   if (about$kind == "sweep") return(new_run(run, "crosshatch_sweep"))
   design <- stored_design(about, data)
   new_fit(run, design$formula, design$sources, design$rows, design$table)
@@ -28,7 +30,7 @@ write_run <- function(object, path, overwrite = FALSE) {
 
 resume_run <- function(path, data = NULL, ..., quiet = FALSE) {
   path <- path_of(path)
-  table <- if (!is.null(data)) stored_design(ask(list(handle = new_handle(engine("load", text = path))), "describe"), data)$table
+  table <- if (!is.null(data)) stored_design(description_of(engine("load", text = path)), data)$table
   announced(opened(engine("resume", list(...), text = path, table = table %||% "", quiet = quiet), data))
 }
 

@@ -1,0 +1,4 @@
+library(testthat)
+library(crosshatch)
+
+test_check("crosshatch")
