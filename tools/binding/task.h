@@ -15,7 +15,7 @@ namespace crosshatch::binding {
 
 class Task {
  public:
-  /// What the request's table points to must last until `wait` has returned true.
+  /// What the request's table points to must outlive the task.
   explicit Task(Request request) {
     std::packaged_task<Reply()> work([request = std::move(request), shared = shared_] {
       leave_signals_to_the_host();
@@ -25,6 +25,14 @@ class Task {
     reply_ = work.get_future();
     // A forked child inherits this object without its thread, so nothing may ever join it.
     std::thread(std::move(work)).detach();
+  }
+
+  Task(const Task&) = delete;
+  Task& operator=(const Task&) = delete;
+  ~Task() {
+    cancel();
+    while (!wait(1)) {
+    }
   }
 
   /// Returns whether the work has ended.

@@ -20,7 +20,7 @@ _SECONDS_BEFORE_BAR = 0.5
 _SECONDS_BETWEEN_LOOKS = 0.1
 _SECONDS_TO_STOP = 0.7
 
-# Cancelled tasks that were slow to stop. Their tables must outlive them.
+# Cancelled tasks that were slow to stop. Dropping one would wait for it.
 _stopping: list[_core.Task] = []
 
 

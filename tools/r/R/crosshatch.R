@@ -1,6 +1,6 @@
 # Fitting, and the object that holds a fit.
 
-# These steer lme4's optimiser, and have no meaning for a sampler.
+# These steer lme4's optimiser, and have no meaning for a sampler. They are not evaluated, so need no lme4.
 optimiser_arguments <- c("REML", "control", "start", "verbose", "nAGQ")
 
 crosshatch <- function(formula, data = NULL, family = gaussian(), weights = NULL, subset = NULL,
@@ -9,9 +9,10 @@ crosshatch <- function(formula, data = NULL, family = gaussian(), weights = NULL
   call <- match.call()
   formula <- as.formula(formula, parent.frame())
   if (!is.null(data) && !is.list(data) && !is.environment(data)) data <- as.data.frame(data)
-  arguments <- list(...)
+  wanted <- setdiff(seq_len(...length()), which(...names() %in% optimiser_arguments))
+  arguments <- setNames(lapply(wanted, function(place) ...elt(place)), ...names()[wanted])
   family <- family_options(family, arguments[["link"]])
-  arguments[c(optimiser_arguments, "link")] <- NULL
+  arguments$link <- NULL
   # do.call() gives values in place of expressions. They get names in an environment of the fit's own.
   env <- new.env(parent = environment(formula))
   variable_of <- function(expression, name) {

@@ -10,7 +10,7 @@ warn <- function(messages) {
   for (message in messages) warning(warningCondition(message, class = "crosshatch_warning"))
 }
 
-# `stopping` has the cancelled tasks that were slow to stop. Their tables must outlive them.
+# `stopping` has the cancelled tasks that were slow to stop. Dropping one would wait for it.
 process <- new.env()
 
 .onLoad <- function(libname, pkgname) { # nolint: object_name_linter.
