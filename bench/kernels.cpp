@@ -5,14 +5,22 @@
 namespace crosshatch::bench {
 namespace {
 
-/// Both factors' passes, as in one sweep of eight chains.
+template <class Value>
+std::vector<LargeVector<Value>> zeros_for(const Store& store) {
+  std::vector<LargeVector<Value>> values;
+  for (const Factor& factor : store.factors) values.emplace_back(factor.levels());
+  return values;
+}
+
+/// Both factors' passes, as in one scan of eight chains.
+template <class Value>
 void pattern_pass(benchmark::State& state, const std::string& data) {
   const Fit* fit = data_named(data, state);
   if (fit == nullptr) return;
   const Store& store = fit->data()->store;
   const ChosenInstructionSet chosen(state);
-  const LevelValues effects = store.zero_level_values();
-  LevelValues sums = effects;
+  const auto effects = zeros_for<Value>(store);
+  LevelValues sums = store.zero_level_values();
   for ([[maybe_unused]] auto iteration : state) {
     for (std::size_t k = 0; k < 2; ++k)
       store.add_other_factors(k, 0, store.factors[k].blocks.size(), effects, sums[k].data());
@@ -20,20 +28,27 @@ void pattern_pass(benchmark::State& state, const std::string& data) {
   }
   report_rate(state, "ratings", store.observations());
 }
-BENCHMARK_CAPTURE(pattern_pass, movielens_like, "movielens-like")->Apply(on_each_instruction_set);
-BENCHMARK_CAPTURE(pattern_pass, insteval, "insteval")->Apply(on_each_instruction_set);
+void pattern_on_grid(benchmark::State& state, const std::string& data) {
+  pattern_pass<kernels::GridLanes>(state, data);
+}
+void pattern_in_doubles(benchmark::State& state, const std::string& data) {
+  pattern_pass<Lanes>(state, data);
+}
+BENCHMARK_CAPTURE(pattern_on_grid, movielens_like, "movielens-like")->Apply(on_each_instruction_set);
+BENCHMARK_CAPTURE(pattern_on_grid, insteval, "insteval")->Apply(on_each_instruction_set);
+BENCHMARK_CAPTURE(pattern_in_doubles, movielens_like, "movielens-like")->Apply(on_each_instruction_set);
 
-/// As many loads and adds, at random places of each factor's effects, with no lists and no sums to store.
-/// With `in_first_cache`, each stretch of loads stays within 32 KB, which is the best that any tiling could
-/// do.
+/// As many loads and adds on the grid, at random places of each factor's effects, with no lists and no sums
+/// to store. With `in_first_cache`, each stretch of loads stays within 16 KB, which is the best that any
+/// tiling could do.
 void pattern_limit(benchmark::State& state, const std::string& data, bool in_first_cache) {
   const Fit* fit = data_named(data, state);
   if (fit == nullptr) return;
   const Store& store = fit->data()->store;
   const ChosenInstructionSet chosen(state);
-  const LevelValues effects = store.zero_level_values();
+  const auto effects = zeros_for<kernels::GridLanes>(store);
   struct Stretch {
-    const Lanes* tile;
+    const kernels::GridLanes* tile;
     LargeVector<std::uint16_t> indices;
   };
   std::vector<Stretch> stretches;

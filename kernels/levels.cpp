@@ -1,5 +1,7 @@
 #include "kernels/levels.h"
 
+#include "kernels/grid.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/levels.cpp"
 #include <hwy/foreach_target.h>
@@ -59,6 +61,8 @@ void effects_of(const LevelBlock& block, const EffectDraw& draw, const Lanes* re
     const Wide weight = draw.from_prior ? load(draw.ratio) : weight_of(tier, load(draw.ratio));
     const Wide spread = sqrt(weight * load(draw.residual_variance));
     const Wide pull = draw.from_prior ? splat(0) : weight;
+    // Adding this and taking it off again leaves no finer digits than the grid's.
+    const Wide rounder = if_negative(spread - splat(kLeastSdToRound), splat(0), splat(0x1.8p52 * kGridStep));
     for (std::size_t i = tier.first; i < tier.first + tier.size; ++i) {
       const std::size_t slot = (i - first) % kBatchLevels;
       if (slot == 0) {
@@ -67,7 +71,7 @@ void effects_of(const LevelBlock& block, const EffectDraw& draw, const Lanes* re
       }
       Wide e = load(residuals[i]);
       if (change != nullptr) e = e - add_product(splat(0), covariate_sums + i * stride, change, stride);
-      const Wide effect = mul_add(pull, e, spread * promote(normals + slot * kLanes));
+      const Wide effect = mul_add(pull, e, spread * promote(normals + slot * kLanes)) + rounder - rounder;
       store(effect, effects[i]);
       squares = mul_add(effect, effect, squares);
       explained = mul_add(effect, neg_mul_add(splat(tier.count), effect, e + e), explained);

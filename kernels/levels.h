@@ -54,7 +54,8 @@ struct EffectSums {
   Lanes explained;  // Σ α_i (2 e_i − n_i α_i)
 };
 
-/// Draws α_i ~ N(w_i e_i, σe² w_i) and writes Σ s_i α_i to `covariate_products`.
+/// Draws α_i ~ N(w_i e_i, σe² w_i), rounded as kernels/grid.h says, and writes Σ s_i α_i to
+/// `covariate_products`.
 EffectSums draw_effects(const LevelBlock& block, const EffectDraw& draw, const Lanes* residuals,
                         Lanes* effects, Lanes* covariate_products);
 

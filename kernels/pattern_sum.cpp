@@ -12,53 +12,95 @@
 HWY_BEFORE_NAMESPACE();
 namespace crosshatch::kernels::HWY_NAMESPACE {
 
-constexpr std::size_t kAtOnce = kSliceWidth / kParts;  // lists whose sums fill eight registers
+using Narrow = Pack<std::int32_t, kLanes>;
+
+template <class P>
+constexpr std::size_t kAtOnce = kSliceWidth / P::kParts;  // lists whose sums fill eight registers
 constexpr std::size_t kIndicesAhead = 1024;
 
 /// Adds one source to each sum. Indices are fetched four at a time, which leaves the load ports to the
 /// vectors.
-HWY_INLINE void gather(const double* tile, const std::uint16_t* indices, Wide (&sums)[kAtOnce]) {
-  constexpr std::size_t kInWord = HWY_MIN(kAtOnce, 4);
+template <class P>
+HWY_INLINE void gather(const typename P::Number* tile, const std::uint16_t* indices, P (&sums)[kAtOnce<P>]) {
+  constexpr std::size_t kInWord = HWY_MIN(kAtOnce<P>, 4);
 #pragma GCC unroll 2
-  for (std::size_t first = 0; first < kAtOnce; first += kInWord) {
+  for (std::size_t first = 0; first < kAtOnce<P>; first += kInWord) {
     std::uint64_t word = 0;
     std::memcpy(&word, indices + first, kInWord * sizeof *indices);
 #pragma GCC unroll 4
     for (std::size_t k = 0; k < kInWord; ++k)
-      sums[first + k] = sums[first + k] + load(tile + (word >> (16 * k) & 0xFFFFU));
+      sums[first + k] = sums[first + k] + load<P>(tile + (word >> (16 * k) & 0xFFFFU));
   }
 }
 
-void pattern_sums(std::span<const Slice> slices, const std::uint16_t* indices, const Lanes* tile, double sign,
-                  Lanes* targets) {
-  const Wide filler = load(*tile);
+HWY_INLINE Wide widened(const Wide& sum) { return sum; }
+
+HWY_INLINE Wide widened(const Narrow& sum) {
+  GridLanes steps;
+  store(sum, steps.value.data());
+  return promote(steps.value.data());
+}
+
+template <class P>
+HWY_INLINE void pattern_sums(std::span<const Slice> slices, const std::uint16_t* indices,
+                             const typename P::Number* tile, double sign, Lanes* targets) {
+  const P filler = load<P>(tile);
   for (const Slice& slice : slices) {
-    for (std::size_t first = 0; first < kSliceWidth; first += kAtOnce) {
-      Wide sums[kAtOnce];
+    for (std::size_t first = 0; first < kSliceWidth; first += kAtOnce<P>) {
+      P sums[kAtOnce<P>];
 #pragma GCC unroll 8
-      for (std::size_t list = 0; list < kAtOnce; ++list)
-        sums[list] = filler * splat(-slice.padding[first + list]);
+      for (std::size_t list = 0; list < kAtOnce<P>; ++list) {
+        sums[list] = filler * splat<P>(-slice.padding[first + list]);
+        hwy::Prefetch(&targets[slice.target[first + list]]);
+      }
       for (std::size_t at = first; at < slice.length * kSliceWidth; at += kSliceWidth) {
         hwy::Prefetch(indices + at + kIndicesAhead);
-        gather(tile->value.data(), indices + at, sums);
+        gather(tile, indices + at, sums);
       }
 #pragma GCC unroll 8
-      for (std::size_t list = 0; list < kAtOnce; ++list) {
+      for (std::size_t list = 0; list < kAtOnce<P>; ++list) {
         Lanes& target = targets[slice.target[first + list]];
-        store(mul_add(sums[list], splat(sign), load(target)), target);
+        store(mul_add(widened(sums[list]), splat(sign), load(target)), target);
       }
     }
     indices += slice.length * kSliceWidth;
   }
 }
 
-void bare_sums(std::span<const std::uint16_t> indices, const Lanes* tile, Lanes& total) {
-  Wide sums[kAtOnce];
-  for (Wide& sum : sums) sum = splat(0);
-  for (std::size_t at = 0; at + kAtOnce <= indices.size(); at += kAtOnce) {
+void double_sums(std::span<const Slice> slices, const std::uint16_t* indices, const Lanes* tile, double sign,
+                 Lanes* targets) {
+  pattern_sums<Wide>(slices, indices, tile->value.data(), sign, targets);
+}
+
+void grid_sums(std::span<const Slice> slices, const std::uint16_t* indices, const GridLanes* tile,
+               double sign, Lanes* targets) {
+  pattern_sums<Narrow>(slices, indices, tile->value.data(), sign, targets);
+}
+
+void grid_steps(std::span<const Lanes> values, GridLanes* out, bool& on_grid) {
+  const hn::Rebind<std::int32_t, Doubles> integers;
+  auto exact = hn::FirstN(kDoubles, kStep);
+  for (const Lanes& value : values) {
+    const Wide steps = load(value) * splat(1 / kGridStep);
+    const Wide within =
+        min(max(steps, splat(-kLargestOnGrid / kGridStep)), splat(kLargestOnGrid / kGridStep));
+    for (std::size_t k = 0; k < kParts; ++k) {
+      const auto whole = hn::DemoteTo(integers, within.part[k]);
+      hn::StoreU(whole, integers, &out->value[k * kStep]);
+      exact = hn::And(exact, hn::Eq(hn::PromoteTo(kDoubles, whole), steps.part[k]));
+    }
+    ++out;
+  }
+  on_grid = hn::AllTrue(kDoubles, exact);
+}
+
+void bare_sums(std::span<const std::uint16_t> indices, const GridLanes* tile, Lanes& total) {
+  Narrow sums[kAtOnce<Narrow>];
+  for (Narrow& sum : sums) sum = splat<Narrow>(0);
+  for (std::size_t at = 0; at + kAtOnce<Narrow> <= indices.size(); at += kAtOnce<Narrow>) {
     gather(tile->value.data(), &indices[at], sums);
   }
-  for (const Wide& sum : sums) add_to(sum, total);
+  for (const Narrow& sum : sums) add_to(widened(sum), total);
 }
 
 }  // namespace crosshatch::kernels::HWY_NAMESPACE
@@ -67,15 +109,28 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace crosshatch::kernels {
 
-HWY_EXPORT(pattern_sums);
+HWY_EXPORT(double_sums);
+HWY_EXPORT(grid_sums);
+HWY_EXPORT(grid_steps);
 HWY_EXPORT(bare_sums);
 
 void add_pattern_sums(std::span<const Slice> slices, const std::uint16_t* indices, const Lanes* tile,
                       double sign, Lanes* targets) {
-  HWY_DYNAMIC_DISPATCH(pattern_sums)(slices, indices, tile, sign, targets);
+  HWY_DYNAMIC_DISPATCH(double_sums)(slices, indices, tile, sign, targets);
 }
 
-Lanes bare_gather(std::span<const std::uint16_t> indices, const Lanes* tile) {
+void add_pattern_sums(std::span<const Slice> slices, const std::uint16_t* indices, const GridLanes* tile,
+                      double sign, Lanes* targets) {
+  HWY_DYNAMIC_DISPATCH(grid_sums)(slices, indices, tile, sign, targets);
+}
+
+bool count_grid_steps(std::span<const Lanes> values, GridLanes* out) {
+  bool on_grid = false;
+  HWY_DYNAMIC_DISPATCH(grid_steps)(values, out, on_grid);
+  return on_grid;
+}
+
+Lanes bare_gather(std::span<const std::uint16_t> indices, const GridLanes* tile) {
   Lanes total;
   HWY_DYNAMIC_DISPATCH(bare_sums)(indices, tile, total);
   return total;

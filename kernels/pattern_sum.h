@@ -5,12 +5,12 @@
 #include <cstdint>
 #include <span>
 
-#include "kernels/lanes.h"
+#include "kernels/grid.h"
 
 namespace crosshatch::kernels {
 
 inline constexpr std::size_t kSliceWidth = 8;
-/// An index counts doubles from the start of a tile of sources, so it needs no scaling and fits 16 bits.
+/// An index counts numbers from the start of a tile of sources, so it needs no scaling and fits 16 bits.
 inline constexpr std::size_t kMaxTileLevels = 65536 / kLanes;
 
 /// Eight index lists of similar length, interleaved, so that their sums overlap and share one loop branch.
@@ -24,8 +24,11 @@ struct Slice {
 /// Adds `sign` times each list's sum over `tile` to its target.
 void add_pattern_sums(std::span<const Slice> slices, const std::uint16_t* indices, const Lanes* tile,
                       double sign, Lanes* targets);
+/// A list may have up to 127 entries.
+void add_pattern_sums(std::span<const Slice> slices, const std::uint16_t* indices, const GridLanes* tile,
+                      double sign, Lanes* targets);
 
 /// The same loads and adds with no lists and no targets: the limit that benchmarks hold the pass against.
-Lanes bare_gather(std::span<const std::uint16_t> indices, const Lanes* tile);
+Lanes bare_gather(std::span<const std::uint16_t> indices, const GridLanes* tile);
 
 }  // namespace crosshatch::kernels

@@ -62,6 +62,8 @@ CROSSHATCH_BY_PART(splat(double x), hn::Set(P::kTag, static_cast<typename P::Num
 CROSSHATCH_BY_PART(load(const typename P::Number* from), hn::LoadU(P::kTag, from + k * P::kStep))
 CROSSHATCH_BY_PART(promote(const float* from),
                    hn::PromoteTo(P::kTag, hn::LoadU(hn::Rebind<float, typename P::Tag>(), from + k * P::kStep)))
+CROSSHATCH_BY_PART(promote(const std::int32_t* from),
+                   hn::PromoteTo(P::kTag, hn::LoadU(hn::Rebind<std::int32_t, typename P::Tag>(), from + k * P::kStep)))
 CROSSHATCH_BY_PART(operator+(const P& a, const P& b), hn::Add(a.part[k], b.part[k]))
 CROSSHATCH_BY_PART(operator-(const P& a, const P& b), hn::Sub(a.part[k], b.part[k]))
 CROSSHATCH_BY_PART(operator-(const P& a), hn::Neg(a.part[k]))

@@ -22,12 +22,15 @@ bool Plan::uses_subsets() const {
                      [](const MethodPlan& method) { return find_method(method.name).uses_subsets; });
 }
 
-// Cross-validation wants thousands of draws, which cost little where the effects are few.
+// Cross-validation wants thousands of draws, which cost little where the effects are few. Where they are very
+// many, their draws would be most of a run's size.
 std::uint32_t Plan::effect_draws_for(std::uint32_t chains, std::size_t effects) const {
   constexpr std::size_t kSmallValues = 1U << 19U;
+  constexpr std::size_t kLargeValues = 1U << 24U;
+  constexpr std::size_t kFewestDraws = 32;
   constexpr std::size_t kMostDraws = 8192;
-  return effect_draws.value_or(
-      (std::clamp(kSmallValues / effects, kUsualEffectDraws, kMostDraws) + chains - 1) / chains);
+  const std::size_t least = std::clamp(kLargeValues / effects, kFewestDraws, kUsualEffectDraws);
+  return effect_draws.value_or((std::clamp(kSmallValues / effects, least, kMostDraws) + chains - 1) / chains);
 }
 
 bool falls_short(const Posterior& result, const MethodOptions& options) {

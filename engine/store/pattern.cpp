@@ -13,6 +13,7 @@ using kernels::kSliceWidth;
 
 /// Longer lists are cut, which keeps the lists of a slice alike in length.
 constexpr std::size_t kLongestPiece = 96;
+static_assert(kLongestPiece * kernels::kLargestOnGrid / kernels::kGridStep <= INT32_MAX);
 
 /// Part of one level's list within one tile.
 struct Piece {
@@ -24,7 +25,7 @@ struct Piece {
 /// Smaller tiles stay in a nearer cache, but cut the lists shorter, and each list has an overhead.
 unsigned choose_tile_bits(double density) {
   constexpr double kShortestMeanList = 40;
-  unsigned bits = 9;  // 32 KB, for the first-level cache
+  unsigned bits = 9;  // 16 KB on the grid, for the first-level cache
   while ((1U << bits) < kernels::kMaxTileLevels && density * (1U << bits) < kShortestMeanList) ++bits;
   return bits;
 }
@@ -165,11 +166,14 @@ std::vector<std::vector<Pattern::Cell>> Pattern::cells() const {
   return all;
 }
 
-void Pattern::add_sums(std::size_t first_block, std::size_t end_block, const Lanes* sources, double sign,
+template <class Source>
+void Pattern::add_sums(std::size_t first_block, std::size_t end_block, const Source* sources, double sign,
                        Lanes* targets) const {
   const std::span<const BlockLists> blocks = std::span(blocks_).subspan(first_block, end_block - first_block);
   if (complement_) {
-    const Lanes total = sign * std::accumulate(sources, sources + sources_, Lanes());
+    Lanes total;
+    for (const Source& source : std::span(sources, sources_))
+      total += by_lane([&](std::size_t lane) { return sign * source.value[lane]; });
     for (std::size_t i = blocks.front().block.first_level; i < blocks.back().block.end_level; ++i)
       targets[i] += total;
     sign = -sign;
@@ -184,5 +188,8 @@ void Pattern::add_sums(std::size_t first_block, std::size_t end_block, const Lan
     }
   }
 }
+
+template void Pattern::add_sums(std::size_t, std::size_t, const Lanes*, double, Lanes*) const;
+template void Pattern::add_sums(std::size_t, std::size_t, const kernels::GridLanes*, double, Lanes*) const;
 
 }  // namespace crosshatch

@@ -44,6 +44,15 @@ void Store::add_other_factors(std::size_t factor, std::size_t first_block, std::
   }
 }
 
+void Store::add_other_factors(std::size_t factor, std::size_t first_block, std::size_t end_block,
+                              const GridValues& values, Lanes* sums) const {
+  for (std::size_t other = 0; other < factors.size(); ++other) {
+    if (other != factor)
+      factors[factor].patterns[other].add_sums(first_block, end_block, values[other].data(),
+                                               kernels::kGridStep, sums);
+  }
+}
+
 bool Store::is_full_matrix() const {
   return !has_repeated_cells() && rows == factors[0].levels() * factors[1].levels();
 }

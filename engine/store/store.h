@@ -17,6 +17,7 @@ constexpr std::size_t packed_size(std::size_t order) { return packed_index(order
 
 /// A value for each level of each factor, in each lane.
 using LevelValues = std::vector<LargeVector<Lanes>>;
+using GridValues = std::vector<LargeVector<kernels::GridLanes>>;
 
 struct Factor {
   std::vector<std::uint64_t> counts;  // descending
@@ -74,6 +75,8 @@ struct Store {
   /// values.
   void add_other_factors(std::size_t factor, std::size_t first_block, std::size_t end_block,
                          const LevelValues& values, Lanes* sums) const;
+  void add_other_factors(std::size_t factor, std::size_t first_block, std::size_t end_block,
+                         const GridValues& values, Lanes* sums) const;
   /// For two factors: whether some cell has several observations, and whether every cell has exactly one.
   [[nodiscard]] bool has_repeated_cells() const { return factors[0].patterns[1].has_repeats(); }
   [[nodiscard]] bool is_full_matrix() const;

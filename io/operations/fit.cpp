@@ -56,9 +56,8 @@ void check_same_data(const Run& run, const Dataset& data) {
 void FitRequest::declare(OptionList& list) {
   declare_model(list, model);
   list.list("m,methods", "A,B,...", sampling.methods, "collapsed (default), gibbs, psgld, psgld-cv, sgld");
-  list.count(
-      "effect_draws", effect_draws, 0, kMaxIterations,
-      "Draws of all effects kept for each chain (default: 128 in all, or more if they are few; 0: none)");
+  list.count("effect_draws", effect_draws, 0, kMaxIterations,
+             "Draws of all effects kept for each chain (default: 32 to 8,192 in all, by size; 0: none)");
   destination.declare(list);
   sampling.declare(list);
 }

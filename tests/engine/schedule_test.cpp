@@ -157,5 +157,12 @@ TEST(Effects, MatchTheDensePosterior) {
   }
 }
 
+TEST(Plan, TheDrawsOfTheEffectsFollowTheirNumber) {
+  for (const auto& [effects, draws] : std::map<std::size_t, std::uint32_t>{
+           {36, 512}, {512, 64}, {4096, 8}, {131'072, 8}, {262'144, 4}, {1'500'000, 2}})
+    EXPECT_EQ(Plan().effect_draws_for(16, effects), draws) << effects;
+  EXPECT_EQ(Plan{.effect_draws = 5}.effect_draws_for(16, 36), 5);
+}
+
 }  // namespace
 }  // namespace crosshatch::testing

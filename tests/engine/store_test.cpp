@@ -15,17 +15,25 @@ Dataset data_of(const DenseModel& model) {
   return dataset_of(model.table(), model.model(), {.index_cells = true});
 }
 
-/// With small integers for effects every sum is exact. Blocks are passed in two ranges, as two threads would.
+/// With effects on the grid every sum is exact, even at its ends. Blocks are passed in two ranges, as two
+/// threads would.
 bool pattern_sums_are_exact(const DenseModel& model) {
   const Dataset data = data_of(model);
   const Store& store = data.store;
   const auto value_of = [](std::uint32_t level) {
-    return by_lane([&](std::size_t lane) { return static_cast<double>((level * 7 + lane) % 23); });
+    return by_lane([&](std::size_t lane) {
+      const auto steps = static_cast<double>((level * 7 + lane) % 23);
+      return (lane % 2 == 0 ? 1 : -1) * (kernels::kLargestOnGrid - steps * kernels::kGridStep);
+    });
   };
   LevelValues values = store.zero_level_values();
   for (std::size_t k = 0; k < values.size(); ++k) {
     for (std::size_t i = 0; i < values[k].size(); ++i)
       values[k][i] = value_of(std::stoul(data.level_labels[k][i]));
+  }
+  GridValues steps;
+  for (const LargeVector<Lanes>& factor : values) {
+    if (!kernels::count_grid_steps(factor, steps.emplace_back(factor.size()).data())) return false;
   }
   for (std::size_t k = 0; k < values.size(); ++k) {
     const Factor& factor = store.factors[k];
@@ -38,8 +46,12 @@ bool pattern_sums_are_exact(const DenseModel& model) {
     const std::size_t middle = factor.blocks.size() / 2;
     if (middle > 0) store.add_other_factors(k, 0, middle, values, sums.data());
     store.add_other_factors(k, middle, factor.blocks.size(), values, sums.data());
+    std::vector<Lanes> of_steps(factor.levels());
+    store.add_other_factors(k, 0, factor.blocks.size(), steps, of_steps.data());
     for (std::size_t i = 0; i < sums.size(); ++i) {
-      if (sums[i].value != expected[std::stoul(data.level_labels[k][i])].value) return false;
+      if (sums[i].value != expected[std::stoul(data.level_labels[k][i])].value ||
+          of_steps[i].value != sums[i].value)
+        return false;
     }
   }
   return true;

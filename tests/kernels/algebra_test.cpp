@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "kernels/dense.h"
+#include "kernels/grid.h"
 #include "kernels/levels.h"
 #include "kernels/random.h"
 #include "kernels/subset_scans.h"
@@ -110,9 +111,11 @@ TEST_F(LevelKernels, EffectDrawsAndMoments) {
     for (std::uint32_t i = 0; i < kLevels; ++i) {
       if (i % 64 == 0) kernels::fill_lane_normals(Stream{}, i, z);
       const Lanes e = residuals[i] - fitted(i);
-      const Lanes effect = weight(i) * e + square_root(0.7 * weight(i)) * by_lane([&](std::size_t lane) {
-                                             return z[i % 64 * kLanes + lane];
-                                           });
+      const Lanes effect = by_lane([&](std::size_t lane) {
+        const double drawn =
+            weight(i)[lane] * e[lane] + std::sqrt(0.7 * weight(i)[lane]) * z[i % 64 * kLanes + lane];
+        return drawn - std::remainder(drawn, kernels::kGridStep);
+      });
       expect_near(effects[i], effect);
       expect_near(totals[i], 1 + effect);
       expect_near(squares[i], 2 + effect * effect);

@@ -1,6 +1,7 @@
 #include "engine/methods/exact/scan.h"
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 
 #include "engine/base/errors.h"
@@ -37,13 +38,14 @@ Scan::Scan(std::shared_ptr<const ScanSetting> setting)
   state_.effect_squares.resize(factors);
 
   for (const Factor& factor : store.factors) {
+    grid_effects_.emplace_back(factor.levels());
     tier_squares_.emplace_back(factor.tiers.size());
     block_sums_.emplace_back(factor.blocks.size(), BlockSums{.products = change_, .gram = precision_});
   }
 }
 
 double Scan::bytes(const Store& store) {
-  std::size_t lanes = 3 * store.total_levels();
+  std::size_t lanes = 7 * store.total_levels() / 2;
   for (const Factor& factor : store.factors)
     lanes += factor.blocks.size() *
              (store.has_many_coefficients() ? store.stride : packed_size(store.coefficients + 1));
@@ -132,13 +134,32 @@ void Scan::draw_effects(std::size_t factor, const Stream& stream, Team& team) {
   put_back(release(factor, team), stream, team);
 }
 
+bool Scan::others_are_on_grid(std::size_t factor, Team& team) {
+  std::atomic<bool> on_grid = true;
+  for (std::size_t k = 0; k < grid_effects_.size() && on_grid; ++k) {
+    if (k == factor) continue;
+    const std::span<const Lanes> effects = state_.effects[k];
+    team.split(
+        effects.size(), 3 * static_cast<double>(effects.size()), [&](std::size_t first, std::size_t end) {
+          if (!kernels::count_grid_steps(effects.subspan(first, end - first), &grid_effects_[k][first]))
+            on_grid = false;
+        });
+  }
+  return on_grid;
+}
+
 Scan::Released Scan::release(std::size_t factor, Team& team) {
+  const bool on_grid = others_are_on_grid(factor, team);
   const std::vector<Block>& blocks = store_.factors[factor].blocks;
   Lanes* residuals = residuals_[factor].data();
   team.split(blocks.size(), store_.factors[factor].pass_nanoseconds, [&](std::size_t first, std::size_t end) {
     const std::size_t level = blocks[first].first_level;
     kernels::assign(nullptr, {residuals + level, blocks[end - 1].end_level - level});
-    store_.add_other_factors(factor, first, end, state_.effects, residuals);
+    if (on_grid) {
+      store_.add_other_factors(factor, first, end, grid_effects_, residuals);
+    } else {
+      store_.add_other_factors(factor, first, end, state_.effects, residuals);
+    }
     for (std::size_t b = first; b < end; ++b) {
       block_sums_[factor][b].effects.explained = kernels::level_residuals(
           store_.level_block(factor, blocks[b]), state_.coefficients.data(), state_.effects[factor].data(),

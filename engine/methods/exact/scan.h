@@ -67,6 +67,8 @@ class Scan final : public BlockScan {
     bool coefficients_moved = false;  // since those were computed
   };
 
+  /// Returns whether the other factors' effects are all on the grid, and then has their steps ready.
+  bool others_are_on_grid(std::size_t factor, Team& team);
   [[nodiscard]] Released release(std::size_t factor, Team& team);
   void draw_variance_marginally(const Released& released, LaneRandom& random);
   void draw_coefficients_marginally(Released& released, const Stream& stream, LaneRandom& random, Team& team);
@@ -87,6 +89,7 @@ class Scan final : public BlockScan {
 
   LaneVector precision_;  // packed; empty with many coefficients
   LevelValues residuals_;
+  GridValues grid_effects_;
   std::vector<LaneVector> tier_squares_;
   std::vector<std::vector<BlockSums>> block_sums_;
 };

@@ -51,7 +51,7 @@
 \item{\dots}{Passed to loo or bayesplot.}
 }
 \details{
-A fit with few effects keeps them in all its draws, up to 8,192. One with over 4,096 keeps 128 draws, too few for
+A fit with few effects keeps them in all its draws, up to 8,192. One with over 4,096 keeps at most 128, too few for
 \code{loo}, unless it is given more \code{effect_draws}. A result that would not fit in memory is refused.
 
 The log likelihood is conditional on the effects, so \code{loo} leaves out a row, not a level. A binomial response is a
