@@ -7,6 +7,7 @@
 #include "engine/base/errors.h"
 #include "engine/methods/exact/variance_move.h"
 #include "kernels/dense.h"
+#include "kernels/instruction_set.h"
 
 namespace crosshatch {
 ScanSetting::ScanSetting(const Store& data, std::vector<VariancePrior> variance_priors)
@@ -134,8 +135,9 @@ void Scan::draw_effects(std::size_t factor, const Stream& stream, Team& team) {
   put_back(release(factor, team), stream, team);
 }
 
-bool Scan::others_are_on_grid(std::size_t factor, Team& team) {
-  std::atomic<bool> on_grid = true;
+bool Scan::prepare_grid(std::size_t factor, Team& team) {
+  // Without vectors, integers are the slower.
+  std::atomic<bool> on_grid = kernels::active_instruction_set() != "scalar";
   for (std::size_t k = 0; k < grid_effects_.size() && on_grid; ++k) {
     if (k == factor) continue;
     const std::span<const Lanes> effects = state_.effects[k];
@@ -149,7 +151,7 @@ bool Scan::others_are_on_grid(std::size_t factor, Team& team) {
 }
 
 Scan::Released Scan::release(std::size_t factor, Team& team) {
-  const bool on_grid = others_are_on_grid(factor, team);
+  const bool on_grid = prepare_grid(factor, team);
   const std::vector<Block>& blocks = store_.factors[factor].blocks;
   Lanes* residuals = residuals_[factor].data();
   team.split(blocks.size(), store_.factors[factor].pass_nanoseconds, [&](std::size_t first, std::size_t end) {

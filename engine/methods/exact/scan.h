@@ -67,8 +67,8 @@ class Scan final : public BlockScan {
     bool coefficients_moved = false;  // since those were computed
   };
 
-  /// Returns whether the other factors' effects are all on the grid, and then has their steps ready.
-  bool others_are_on_grid(std::size_t factor, Team& team);
+  /// Counts the other factors' effects in steps of the grid. Returns whether the pass is to use those.
+  bool prepare_grid(std::size_t factor, Team& team);
   [[nodiscard]] Released release(std::size_t factor, Team& team);
   void draw_variance_marginally(const Released& released, LaneRandom& random);
   void draw_coefficients_marginally(Released& released, const Stream& stream, LaneRandom& random, Team& team);
