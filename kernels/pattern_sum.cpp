@@ -43,7 +43,7 @@ HWY_INLINE Wide widened(const Narrow& sum) {
 
 template <class P>
 HWY_INLINE void pattern_sums(std::span<const Slice> slices, const std::uint16_t* indices,
-                             const typename P::Number* tile, double sign, Lanes* targets) {
+                             const typename P::Number* tile, double scale, Lanes* targets) {
   const P filler = load<P>(tile);
   for (const Slice& slice : slices) {
     for (std::size_t first = 0; first < kSliceWidth; first += kAtOnce<P>) {
@@ -60,21 +60,21 @@ HWY_INLINE void pattern_sums(std::span<const Slice> slices, const std::uint16_t*
 #pragma GCC unroll 8
       for (std::size_t list = 0; list < kAtOnce<P>; ++list) {
         Lanes& target = targets[slice.target[first + list]];
-        store(mul_add(widened(sums[list]), splat(sign), load(target)), target);
+        store(mul_add(widened(sums[list]), splat(scale), load(target)), target);
       }
     }
     indices += slice.length * kSliceWidth;
   }
 }
 
-void double_sums(std::span<const Slice> slices, const std::uint16_t* indices, const Lanes* tile, double sign,
+void double_sums(std::span<const Slice> slices, const std::uint16_t* indices, const Lanes* tile, double scale,
                  Lanes* targets) {
-  pattern_sums<Wide>(slices, indices, tile->value.data(), sign, targets);
+  pattern_sums<Wide>(slices, indices, tile->value.data(), scale, targets);
 }
 
 void grid_sums(std::span<const Slice> slices, const std::uint16_t* indices, const GridLanes* tile,
-               double sign, Lanes* targets) {
-  pattern_sums<Narrow>(slices, indices, tile->value.data(), sign, targets);
+               double scale, Lanes* targets) {
+  pattern_sums<Narrow>(slices, indices, tile->value.data(), scale, targets);
 }
 
 void grid_steps(std::span<const Lanes> values, GridLanes* out, bool& on_grid) {
@@ -115,13 +115,13 @@ HWY_EXPORT(grid_steps);
 HWY_EXPORT(bare_sums);
 
 void add_pattern_sums(std::span<const Slice> slices, const std::uint16_t* indices, const Lanes* tile,
-                      double sign, Lanes* targets) {
-  HWY_DYNAMIC_DISPATCH(double_sums)(slices, indices, tile, sign, targets);
+                      double scale, Lanes* targets) {
+  HWY_DYNAMIC_DISPATCH(double_sums)(slices, indices, tile, scale, targets);
 }
 
 void add_pattern_sums(std::span<const Slice> slices, const std::uint16_t* indices, const GridLanes* tile,
-                      double sign, Lanes* targets) {
-  HWY_DYNAMIC_DISPATCH(grid_sums)(slices, indices, tile, sign, targets);
+                      double scale, Lanes* targets) {
+  HWY_DYNAMIC_DISPATCH(grid_sums)(slices, indices, tile, scale, targets);
 }
 
 bool count_grid_steps(std::span<const Lanes> values, GridLanes* out) {

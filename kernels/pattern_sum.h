@@ -21,12 +21,12 @@ struct Slice {
   std::uint16_t length;
 };
 
-/// Adds `sign` times each list's sum over `tile` to its target.
+/// Adds `scale` times each list's sum over `tile` to its target.
 void add_pattern_sums(std::span<const Slice> slices, const std::uint16_t* indices, const Lanes* tile,
-                      double sign, Lanes* targets);
+                      double scale, Lanes* targets);
 /// A list may have up to 127 entries.
 void add_pattern_sums(std::span<const Slice> slices, const std::uint16_t* indices, const GridLanes* tile,
-                      double sign, Lanes* targets);
+                      double scale, Lanes* targets);
 
 /// The same loads and adds with no lists and no targets: the limit that benchmarks hold the pass against.
 Lanes bare_gather(std::span<const std::uint16_t> indices, const GridLanes* tile);

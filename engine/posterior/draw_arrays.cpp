@@ -15,6 +15,10 @@ namespace {
 constexpr std::uint32_t kResponsePurpose = 102;
 constexpr std::uint32_t kNewLevelPurpose = 103;
 
+bool depends_on_size(RowQuantity quantity) {
+  return quantity == RowQuantity::kResponse || quantity == RowQuantity::kLogLikelihood;
+}
+
 /// Gives `array` its shape, and returns the draws that go into it.
 JointDraws make_room(const Posterior& posterior, const Effects& effects, std::size_t quantities,
                      std::string_view noun, std::string_view remedy, const DrawLimits& limits,
@@ -64,11 +68,11 @@ class RowEvaluator {
     const double response = design.column(matrix_.response_column())[index];
     const double size = at_or_one(matrix_.size_column());
     const double weight = at_or_one(matrix_.weight_column());
-    const bool needs_size = quantity == RowQuantity::kResponse || quantity == RowQuantity::kLogLikelihood;
+    const bool needs_size = depends_on_size(quantity);
     const bool has_no_trials = family_.traits.has_trials && size == 0;
     Random random(stream(kResponsePurpose, row));
     if (!set_predictors(design, row, out) || (needs_size && !(size > 0) && !has_no_trials) ||
-        (quantity == RowQuantity::kLogLikelihood && std::isnan(response) && !has_no_trials)) {
+        (quantity == RowQuantity::kLogLikelihood && !is_possible(response) && !has_no_trials)) {
       std::ranges::fill(out, std::nan(""));
     } else if (needs_size && has_no_trials) {
       std::ranges::fill(out, 0.0);
@@ -140,6 +144,12 @@ class RowEvaluator {
     }
   }
 
+  [[nodiscard]] bool is_possible(double response) const {
+    if (family_.traits.has_trials) return response >= 0 && response <= 1;
+    return family_.traits.has_counts() ? response >= 0 && std::abs(response - std::round(response)) < 1e-6
+                                       : std::isfinite(response);
+  }
+
   [[nodiscard]] double mean(double predictor, Family::Own own) const {
     if (values_.empty()) return family_.moments(predictor, 1, own).mean;
     double sum = 0;
@@ -188,7 +198,8 @@ void warn_of_gaps(const Table& table, std::span<const std::uint64_t> chosen, Dra
   }
   if (gaps.empty()) return;
   array.quantities.warnings.push_back(
-      fmt::format("Rows with a missing value, a weight of zero or covariates that the fit could not estimate "
+      fmt::format("Rows with a missing or impossible value, a weight of zero or covariates that the fit "
+                  "could not estimate "
                   "get no draws: {} of {}, first {}.",
                   with_commas(gaps.size()), with_commas(chosen.size()), table.place(gaps.front())));
 }
@@ -227,7 +238,7 @@ DrawArray row_draws(const Posterior& posterior, const NewRows& rows, std::span<c
   if (quantity == RowQuantity::kLogLikelihood && !has_response(rows.model(), table))
     refuse("a log likelihood needs the response, {}, which the table lacks.",
            rows.model().formula.response_label());
-  DrawArray array{.quantities = {.warnings = rows.warnings(quantity == RowQuantity::kResponse)}};
+  DrawArray array{.quantities = {.warnings = rows.warnings(depends_on_size(quantity))}};
   const RowEvaluator evaluator(posterior, rows,
                                make_room(posterior, *posterior.effects(), chosen.size(), "row",
                                          "Choose some ⟦rows⟧, or fewer ⟦draws⟧.", limits, array),

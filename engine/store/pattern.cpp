@@ -167,16 +167,16 @@ std::vector<std::vector<Pattern::Cell>> Pattern::cells() const {
 }
 
 template <class Source>
-void Pattern::add_sums(std::size_t first_block, std::size_t end_block, const Source* sources, double sign,
+void Pattern::add_sums(std::size_t first_block, std::size_t end_block, const Source* sources, double scale,
                        Lanes* targets) const {
   const std::span<const BlockLists> blocks = std::span(blocks_).subspan(first_block, end_block - first_block);
   if (complement_) {
     Lanes total;
     for (const Source& source : std::span(sources, sources_))
-      total += by_lane([&](std::size_t lane) { return sign * source.value[lane]; });
+      total += by_lane([&](std::size_t lane) { return scale * source.value[lane]; });
     for (std::size_t i = blocks.front().block.first_level; i < blocks.back().block.end_level; ++i)
       targets[i] += total;
-    sign = -sign;
+    scale = -scale;
   }
   for (std::size_t tile = 0; tile < tiles(); ++tile) {
     for (const BlockLists& lists : blocks) {
@@ -184,7 +184,7 @@ void Pattern::add_sums(std::size_t first_block, std::size_t end_block, const Sou
       const std::size_t slices = lists.tile_starts[tile + 1].slice - start.slice;
       if (slices == 0) continue;
       kernels::add_pattern_sums({&lists.slices[start.slice], slices}, &lists.indices[start.index],
-                                sources + (tile << tile_bits_), sign, targets + lists.block.first_level);
+                                sources + (tile << tile_bits_), scale, targets + lists.block.first_level);
     }
   }
 }

@@ -29,10 +29,10 @@ class Pattern {
   /// `lists` holds indices below `sources`.
   Pattern(const LevelLists<std::uint32_t>& lists, std::size_t sources, std::span<const Block> blocks);
 
-  /// Adds to each target in these blocks `sign` times the sum of its sources, which are Lanes or
+  /// Adds to each target in these blocks `scale` times the sum of its sources, which are Lanes or
   /// kernels::GridLanes.
   template <class Source>
-  void add_sums(std::size_t first_block, std::size_t end_block, const Source* sources, double sign,
+  void add_sums(std::size_t first_block, std::size_t end_block, const Source* sources, double scale,
                 Lanes* targets) const;
 
   struct Cell {

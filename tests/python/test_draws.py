@@ -119,6 +119,14 @@ def test_gaps_and_sizes_are_reported(ratings):
         fit.log_likelihood(rows=np.zeros(20_000_000, int))
 
 
+def test_log_likelihoods_are_not_made_up(ratings):
+    counts = crosshatch.fit("count ~ x + (x|user) + (1|item)", ratings, family="negbinomial")
+    with pytest.warns(CrosshatchWarning, match="impossible value.* 2 of 3, first data row 2"):
+        counts.log_likelihood(ratings[:3].assign(count=[1, 2.5, -1]))
+    with pytest.warns(CrosshatchWarning, match="a weight of 1"):
+        crosshatch.fit("y ~ x + (1|user)", ratings, weights="w").log_likelihood(ratings[:3].drop(columns="w"))
+
+
 def test_many_effects_get_few_draws_and_a_warning():
     fit = crosshatch.fit("y ~ x1 + (1|row) + (1|col)", crosshatch.simulate("movielens-like", scale=0.5))
     with pytest.warns(CrosshatchWarning, match="only 128 draws .* `effect_draws = 64`"):

@@ -25,8 +25,8 @@ sources_of <- function(parts, weights, rows, env, contrasts = NULL, family = NUL
     terms_source(role, terms, rows, contrasts, all_native || is_native_terms(terms, rows, contrasts), ...)
   }
   of_column <- function(variable, role, ...) {
-    new_source(role, variable, list(variable), all_native || (is.name(variable) && is_known_variable(variable, rows)),
-               ...)
+    is_native <- all_native || (is.name(variable) && is_known_variable(variable, rows))
+    new_source(role, variable, list(variable), is_native, ...)
   }
   of_bar <- function(index) {
     bar <- parts$bars[[index]]

@@ -17,8 +17,8 @@ as_draws.crosshatch <- function(x, effects = FALSE, ...) { # nolint: object_name
   if (isFALSE(effects)) return(posterior::as_draws_array(draws))
   joint <- ask(x, "effect_draws", list(method = x$method, group = if (is.character(effects)) effects))
   about <- frame_of(joint$quantities)
-  names <- c(dimnames(draws)$variable, paste0("effect[", about$group, ",", about$level, ",", r_names(x, about$term),
-                                              "]"))
+  names <- c(dimnames(draws)$variable,
+             paste0("effect[", about$group, ",", about$level, ",", r_names(x, about$term), "]"))
   posterior::as_draws_array(array(c(draws[joint$draws + 1, , ], joint$values),
                                   c(length(joint$draws), joint$chains, length(names)),
                                   list(NULL, NULL, names)))
@@ -64,8 +64,7 @@ posterior_epred.crosshatch <- function(object, newdata = NULL, re.form = NULL, r
 }
 
 posterior_linpred.crosshatch <- function(object, transform = FALSE, newdata = NULL, re.form = NULL, rows = NULL,
-                                         ndraws = NULL,
-                                         seed = 1, ...) {
+                                         ndraws = NULL, seed = 1, ...) {
   chkDots(...)
   row_draws(object, if (transform) "mean" else "linear", newdata, re.form, rows, ndraws, seed)$values
 }

@@ -59,8 +59,8 @@ predict.crosshatch <- function(object, newdata = NULL, re.form = NULL, type = c(
     result <- list(fit = family$linkinv(table$mean), se.fit = table$linear_sd * abs(family$mu.eta(table$mean)))
   }
   if (se.fit && !is_linear) refuse("an ordinal fit has `se.fit` only with `type = \"link\"`.")
-  result <- lapply(result, function(values) napredict(if (is.null(newdata)) object$na.action,
-                                                      setNames(values, rows$names)))
+  dropped <- if (is.null(newdata)) object$na.action
+  result <- lapply(result, function(values) napredict(dropped, setNames(values, rows$names)))
   if (se.fit) result else result$fit
 }
 

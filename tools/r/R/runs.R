@@ -8,9 +8,9 @@ stored_design <- function(about, data) {
   weights <- if (length(about$weights) > 0) as.name(about$weights)
   absent <- setdiff(about$inputs, names(data))
   if (!is.null(data) && length(absent) > 0) refuse("`data` has no column '", absent[1], "'.")
-  rows <- if (!is.null(data)) formula_rows(parts, weights, data, env)
+  rows <- if (!is.null(data)) formula_rows(parts, weights, data, env, na_action = na.omit)
   list(formula = formula, sources = sources_of(parts, weights, rows, env, all_native = TRUE), rows = rows,
-       table = if (!is.null(data)) lapply(as.list(data)[about$inputs], as_column))
+       table = if (!is.null(data)) lapply(rows$inputs[about$inputs], as_column))
 }
 
 description_of <- function(run) ask(list(handle = new_handle(run)), "describe")
@@ -30,7 +30,8 @@ write_run <- function(object, path, overwrite = FALSE) {
 
 resume_run <- function(path, data = NULL, ..., quiet = FALSE) {
   path <- path_of(path)
-  table <- if (!is.null(data)) stored_design(description_of(engine("load", text = path)), data)$table
+  about <- description_of(engine("load", text = path))
+  table <- if (!is.null(data)) suppressWarnings(stored_design(about, data))$table
   announced(opened(engine("resume", list(...), text = path, table = table %||% "", quiet = quiet), data))
 }
 

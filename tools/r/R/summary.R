@@ -4,7 +4,7 @@ print_heading <- function(object) {
   family <- family(object)
   cat("Mixed model fitted by crosshatch\n Family: ", family$family, " (", family$link, ")\nFormula: ",
       label_of(object$formula), "\n", sep = "")
-  if (!is.null(object$call$data)) cat("   Data: ", strtrim(label_of(object$call$data), 80), "\n", sep = "")
+  if (is.language(object$call$data)) cat("   Data: ", strtrim(label_of(object$call$data), 80), "\n", sep = "")
   if (!is.null(object$na.action)) cat("         (", naprint(object$na.action), ")\n", sep = "")
 }
 
@@ -23,17 +23,15 @@ summary.crosshatch <- function(object, ...) {
                           `Pr(>|z|)` = 2 * pnorm(-abs(estimate / error)))
   }
   structure(list(coefficients = coefficients, varcor = VarCorr(object), sigma = sigma(object),
-                 ngrps = level_counts(object),
-                 vcov = if (has_draws(object)) vcov(object), parameters = parameter_table(object), call = object$call,
-                 fit = object),
+                 ngrps = level_counts(object), vcov = if (has_draws(object)) vcov(object),
+                 parameters = parameter_table(object), call = object$call, fit = object),
             class = "summary.crosshatch")
 }
 
 print_figures <- function(title, table, digits) {
   if (nrow(table) == 0) return()
   headings <- c(mean = "Estimate", sd = "Post.SD", estimate = "Estimate", se = "Std. Error", q2.5 = "2.5%",
-                q97.5 = "97.5%",
-                rhat = "R-hat", ess_bulk = "ESS")
+                q97.5 = "97.5%", rhat = "R-hat", ess_bulk = "ESS")
   table <- table[intersect(names(headings), names(table))]
   if (!is.null(table$rhat)) table$rhat <- sprintf("%.3f", table$rhat)
   if (!is.null(table$ess_bulk)) table$ess_bulk <- round(table$ess_bulk)

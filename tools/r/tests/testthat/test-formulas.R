@@ -6,8 +6,9 @@ expect_same_model <- function(..., new_rows = ratings[c(9, 2, 500), ]) {
   call <- match.call()
   call$new_rows <- NULL
   env <- parent.frame()
-  fit_by <- function(fitter, ...) suppressMessages(suppressWarnings(eval(as.call(c(fitter, as.list(call)[-1], ...)),
-                                                                         env)))
+  fit_by <- function(fitter, ...) {
+    suppressMessages(suppressWarnings(eval(as.call(c(fitter, as.list(call)[-1], ...)), env)))
+  }
   theirs <- fit_by(quote(lme4::lmer))
   ours <- fit_by(quote(crosshatch), list(methods = c("reml", "collapsed")))
   expect_equal(fixef(select_method(ours, "reml"), add.dropped = TRUE), fixef(theirs, add.dropped = TRUE),

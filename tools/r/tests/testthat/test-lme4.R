@@ -47,7 +47,8 @@ expect_like_lme4 <- function(ours, theirs, new_rows, means) {
 
 test_that("sleepstudy is as in lme4", {
   formula <- Reaction ~ Days + (Days | Subject)
-  expect_like_lme4(crosshatch(formula, lme4::sleepstudy, REML = TRUE, control = lmerControl()), lme4::lmer(formula, lme4::sleepstudy),
+  expect_like_lme4(crosshatch(formula, lme4::sleepstudy, REML = TRUE, control = lmerControl()),
+                   lme4::lmer(formula, lme4::sleepstudy),
                    data.frame(Days = c(0, 12), Subject = c(308, 372)),
                    function(fit) emmeans::emmeans(fit, ~ Days, at = list(Days = c(0, 9)), lmer.df = "asymptotic"))
 })

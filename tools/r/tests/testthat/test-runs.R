@@ -56,11 +56,14 @@ test_that("a fit survives saveRDS, and works in and comes back from forked worke
 
 test_that("an interrupt stops a fit, which can be resumed", {
   folder <- tempfile()
-  fit_for <- function(...) crosshatch(y ~ x + (1 | user), ratings, ..., output = folder, overwrite = TRUE)
+  data <- within(ratings, x[5] <- NA)
+  fit_for <- function(...) crosshatch(y ~ x + text + (1 | user), data, ..., output = folder, overwrite = TRUE)
   system(sprintf("(until [ -e '%s/run.json' ]; do sleep 0.01; done; kill -INT %d)", folder, Sys.getpid()), wait = FALSE)
-  expect_identical(tryCatch(fit_for(thin = 1e6, draws = 100), interrupt = function(condition) "stopped"), "stopped")
-  expect_warning(fit_for(draws = 3), "`draws`|`target_ess`")
-  expect_gte(min(resume_run(folder, ratings, target_ess = 500)$parameters$ess_bulk), 500)
+  outcome <- tryCatch(suppressWarnings(fit_for(thin = 1e6, draws = 100)), interrupt = function(condition) "stopped")
+  expect_identical(outcome, "stopped")
+  expect_match(capture_warnings(fit_for(draws = 3)), "`draws`|`target_ess`", all = FALSE)
+  expect_warning(longer <- resume_run(folder, data, target_ess = 500), "Dropped 1 of 900")
+  expect_gte(min(longer$parameters$ess_bulk), 500)
 })
 
 test_that("a sweep is the command line's", {
