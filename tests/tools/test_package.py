@@ -47,6 +47,7 @@ class Package(ProgramTest):
         Path("cmake").chmod(0o755)
         words = self.shell(ROOT / "tools/build.sh", env={**os.environ, "PATH": f"{os.getcwd()}:{os.environ['PATH']}"})
         targets = words.stdout.split("--target")[1].split()
+        Path("cmake").unlink()  # the real one would take it for itself
         self.shell("cmake", "-S", ROOT, "-B", "build", "-G", "Ninja", "-DCROSSHATCH_BUILD_TESTS=OFF")
         made = self.shell("ninja", "-C", "build", "-t", "commands", *targets).stdout
         self.assertRegex(made, r"-o crosshatch ")
