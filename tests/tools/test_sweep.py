@@ -61,9 +61,9 @@ class Sweeps(ProgramTest):
         self.assertGreater(result["replications"], 0)
 
     def test_memory_does_not_grow_with_the_replications(self):
-        def peak(replications):
+        def peak(replications, threads):
             words = [PROGRAM, "sweep", "missing-90", "-m", "collapsed,mom", "--replications", str(replications),
-                     "--draws", "100", "--threads", "2"]
+                     "--draws", "100", "--threads", str(threads)]
             # A child starts with its parent's peak, so a small process has to stand between.
             measure = "import os, sys; _, status, use = os.wait4(os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]), 0)"
             output = self.shell(sys.executable, "-c", measure + "; print(status, use.ru_maxrss)", *words).stdout
@@ -73,7 +73,10 @@ class Sweeps(ProgramTest):
             return kilobytes
 
         if not SANITIZED:  # whose allocators hold freed memory back
-            self.assertLess(peak(100), 1.3 * peak(10))
+            # Two threads' peaks coincide only by chance, so a short sweep is measured on one.
+            short = peak(10, 1)
+            self.assertLess(peak(100, 1), 1.3 * short)
+            self.assertLess(peak(100, 2), 1.3 * 2 * short)
 
     def test_the_study_script_runs_in_quick_mode(self):
         self.call("simulate", "small", "-o", "small.csv")
