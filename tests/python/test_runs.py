@@ -89,6 +89,13 @@ def test_runs_go_both_ways(small, command):
         fit.save("saved")
 
 
+def test_a_pickle_names_no_private_table_class(small):
+    fit = crosshatch.fit(FORMULA, small.astype({"row": "category"}))
+    stored = pickle.dumps(fit)
+    assert b"crosshatch._table" not in stored and b"crosshatch._columns" not in stored
+    assert pickle.loads(stored).predict().equals(fit.predict())
+
+
 def test_a_damaged_pickle_is_refused(small):
     stored = bytearray(pickle.dumps(crosshatch.fit(FORMULA, "small.csv")))
     stored[len(stored) // 2] ^= 1

@@ -49,11 +49,11 @@ class Fit(Run):
         self._table = table
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**super().__getstate__(), "table": self._table}
+        return {**super().__getstate__(), "table": self._table and self._table.to_plain()}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
-        self._table = state["table"]
+        self._table = state["table"] and Table.from_plain(state["table"])
 
     def _fitted(self) -> tuple[Table, NDArray[np.uint64]]:
         """The fit's own table, and the rows of it that were used."""

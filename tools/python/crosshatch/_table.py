@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from narwhals.stable.v2.typing import IntoFrame
 
-from ._columns import Column, from_narwhals, from_pandas
+from ._columns import Categories, Column, from_narwhals, from_pandas
 
 Data: TypeAlias = IntoFrame | pd.DataFrame | Mapping[str, Any] | str | os.PathLike[str]
 
@@ -26,8 +26,18 @@ class Table:
     # While these live, pandas copies a column before it changes it, so the arrays in `columns` stay as they were.
     sources: list[object] = field(default_factory=list)
 
-    def __getstate__(self) -> dict[str, object]:
-        return {**vars(self), "sources": []}
+    def to_plain(self) -> dict[str, Any]:
+        """For a pickle, which must name none of this package's private classes."""
+        columns = {name: tuple(column) if isinstance(column, Categories) else column
+                   for name, column in self.columns.items()}
+        return {"path": self.path, "names": self.names, "columns": columns, "index": self.index,
+                "was_fitted": self.was_fitted}
+
+    @staticmethod
+    def from_plain(plain: dict[str, Any]) -> "Table":
+        columns: dict[str, Column] = {name: Categories(*column) if isinstance(column, tuple) else column
+                                      for name, column in plain["columns"].items()}
+        return Table(plain["path"], plain["names"], columns, plain["index"], plain["was_fitted"])
 
     def view(self) -> dict[str, Column] | bytes:
         if self.index is None:
