@@ -24,9 +24,10 @@ class PlainSampler {
     by_row_.resize(data.store.factors[0].levels());
     std::size_t position = 0;
     for (std::size_t row = 0; row < by_row_.size(); ++row) {
-      for (const Adjacency::Word& word : cells.sides[0].words(row)) {
-        for (std::uint64_t bits = word.bits; bits != 0; bits &= bits - 1, ++position) {
-          by_row_[row].push_back({64 * std::size_t{word.index} + std::countr_zero(bits), position});
+      for (const kernels::CellWord& word : cells.sides[0].words(row)) {
+        for (std::uint32_t bits = word.bits; bits != 0; bits &= bits - 1, ++position) {
+          by_row_[row].push_back(
+              {std::size_t{kernels::kWordCells} * word.index + std::countr_zero(bits), position});
           values_.insert(values_.end(), &cells.values[position * cells.stride],
                          &cells.values[position * cells.stride + p_] + 1);
         }

@@ -23,6 +23,12 @@ target_link_libraries(
   INTERFACE "$<IF:$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>,${hdf5_libraries},${shared_hdf5}>"
   PRIVATE ${XXHASH_LIBRARY} ${ZSTD_LIBRARY} BZip2::BZip2 Iconv::Iconv LibArchive::LibArchive
           LibLZMA::LibLZMA tomlplusplus::tomlplusplus ZLIB::ZLIB)
+include(CheckLibraryExists)
+check_library_exists(${XXHASH_LIBRARY} XXH3_128bits_update_dispatch "" XXHASH_HAS_DISPATCH)
+find_file(XXHASH_DISPATCH_HEADER xxh_x86dispatch.h)
+if(XXHASH_HAS_DISPATCH AND XXHASH_DISPATCH_HEADER)
+  target_compile_definitions(crosshatch_io PRIVATE CROSSHATCH_XXHASH_DISPATCH)
+endif()
 if(LINUX)
   target_link_options(crosshatch_io INTERFACE LINKER:--as-needed)
 endif()

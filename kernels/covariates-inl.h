@@ -35,9 +35,10 @@ HWY_INLINE Wide add_product(Wide start, const double* row, const Lanes* coeffici
   return start;
 }
 
+/// out += rows'values, for a multiple of four of the rows' first columns.
 HWY_INLINE void add_transposed_panel(const double* rows, std::size_t stride, std::span<const Lanes> values,
-                                     const Wide& scale, Lanes* out) {
-  for (std::size_t j = 0; j < stride; j += 4) {
+                                     std::span<Lanes> out) {
+  for (std::size_t j = 0; j < out.size(); j += 4) {
     Wide sums[4] = {splat(0), splat(0), splat(0), splat(0)};
     for (std::size_t i = 0; i < values.size(); ++i) {
       const Wide value = load(values[i]);
@@ -45,18 +46,17 @@ HWY_INLINE void add_transposed_panel(const double* rows, std::size_t stride, std
       for (std::size_t k = 0; k < 4; ++k) sums[k] = mul_add(splat(rows[i * stride + j + k]), value, sums[k]);
     }
 #pragma GCC unroll 4
-    for (std::size_t k = 0; k < 4; ++k) store(mul_add(scale, sums[k], load(out[j + k])), out[j + k]);
+    for (std::size_t k = 0; k < 4; ++k) add_to(sums[k], out[j + k]);
   }
 }
 
-/// out += scale × rows'values. Long rows are taken a few at a time, which stay in cache while their columns
-/// are read.
+/// out += rows'values, for a few rows at a time, which stay in cache while their columns are read.
 HWY_INLINE void add_transposed_product(const double* rows, std::size_t stride, std::span<const Lanes> values,
-                                       const Wide& scale, Lanes* out) {
-  const std::size_t panel = stride > kLongRow ? 8 : values.size();
+                                       Lanes* out) {
+  const std::size_t panel = stride > kLongRow ? 8 : 64;
   for (std::size_t first = 0; first < values.size(); first += panel)
     add_transposed_panel(rows + first * stride, stride,
-                         values.subspan(first, HWY_MIN(panel, values.size() - first)), scale, out);
+                         values.subspan(first, HWY_MIN(panel, values.size() - first)), {out, stride});
 }
 
 }  // namespace crosshatch::kernels::HWY_NAMESPACE

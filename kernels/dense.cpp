@@ -34,6 +34,34 @@ void scaled(double scale, std::span<const double> x, std::span<double> y) {
   for (; i < x.size(); ++i) y[i] += scale * x[i];
 }
 
+void scaled_and_shifted(double scale, double shift, std::span<double> x) {
+  std::size_t i = 0;
+  for (; i + kLanes <= x.size(); i += kLanes) store(mul_add(splat(scale), load(&x[i]), splat(shift)), &x[i]);
+  for (; i < x.size(); ++i) x[i] = scale * x[i] + shift;
+}
+
+Extent extremes(std::span<const double> x) {
+  Wide least = splat(HUGE_VAL);
+  Wide most = -least;
+  std::size_t i = 0;
+  for (; i + kLanes <= x.size(); i += kLanes) {
+    const Wide value = load(&x[i]);
+    for (std::size_t k = 0; k < kParts; ++k) {
+      const auto known = hn::Eq(value.part[k], value.part[k]);
+      least.part[k] =
+          hn::Min(least.part[k], hn::IfThenElse(known, value.part[k], hn::Set(kDoubles, HUGE_VAL)));
+      most.part[k] =
+          hn::Max(most.part[k], hn::IfThenElse(known, value.part[k], hn::Set(kDoubles, -HUGE_VAL)));
+    }
+  }
+  Extent extent;
+  for (std::size_t k = 0; k < kParts; ++k)
+    extent = extent.with({hn::GetLane(hn::MinOfLanes(kDoubles, least.part[k])),
+                          hn::GetLane(hn::MaxOfLanes(kDoubles, most.part[k]))});
+  for (; i < x.size(); ++i) extent = std::isnan(x[i]) ? extent : extent.with({x[i], x[i]});
+  return extent;
+}
+
 void row_products(const double* rows, std::span<const Lanes> coefficients, std::span<Lanes> out) {
   const std::size_t stride = coefficients.size();
   for (std::size_t i = 0; i < out.size(); ++i) {
@@ -42,7 +70,7 @@ void row_products(const double* rows, std::span<const Lanes> coefficients, std::
 }
 
 void column_products(const double* rows, std::span<const Lanes> values, std::span<Lanes> out) {
-  add_transposed_product(rows, out.size(), values, splat(1), out.data());
+  add_transposed_product(rows, out.size(), values, out.data());
 }
 
 void indexed_rows(const double* rows, std::size_t width, std::span<const std::uint32_t> indices,
@@ -51,29 +79,6 @@ void indexed_rows(const double* rows, std::size_t width, std::span<const std::ui
     double* sum = sums + index * width;
     for (std::size_t j = 0; j < width; j += kLanes, rows += kLanes)
       store(load(sum + j) + load(rows), sum + j);
-  }
-}
-
-void scattered_products(std::span<const double* const> rows, std::span<const double> vector, double* out) {
-  for (const double* row : rows) {
-    Wide sum = load(row) * load(vector.data());
-    for (std::size_t j = kLanes; j < vector.size(); j += kLanes)
-      sum = mul_add(load(row + j), load(&vector[j]), sum);
-    *out++ = sum_of_lanes(sum);
-  }
-}
-
-void scattered_sum(std::span<const double* const> rows, const double* weights, std::span<double> out) {
-  for (std::size_t j = 0; j < out.size(); j += kLanes) {
-    Wide even = splat(0);
-    Wide odd = splat(0);
-    std::size_t i = 0;
-    for (; i + 1 < rows.size(); i += 2) {
-      even = mul_add(splat(weights[i]), load(rows[i] + j), even);
-      odd = mul_add(splat(weights[i + 1]), load(rows[i + 1] + j), odd);
-    }
-    if (i < rows.size()) even = mul_add(splat(weights[i]), load(rows[i] + j), even);
-    store(even + odd, &out[j]);
   }
 }
 
@@ -95,8 +100,8 @@ HWY_EXPORT(scaled);
 HWY_EXPORT(row_products);
 HWY_EXPORT(column_products);
 HWY_EXPORT(indexed_rows);
-HWY_EXPORT(scattered_products);
-HWY_EXPORT(scattered_sum);
+HWY_EXPORT(scaled_and_shifted);
+HWY_EXPORT(extremes);
 
 double dot(std::span<const double> a, std::span<const double> b) {
   return HWY_DYNAMIC_DISPATCH(dot_of)(a, b);
@@ -112,6 +117,12 @@ void add_scaled(double scale, std::span<const double> x, std::span<double> y) {
   HWY_DYNAMIC_DISPATCH(scaled)(scale, x, y);
 }
 
+void scale_and_shift(double scale, double shift, std::span<double> x) {
+  HWY_DYNAMIC_DISPATCH(scaled_and_shifted)(scale, shift, x);
+}
+
+Extent extent_of(std::span<const double> x) { return HWY_DYNAMIC_DISPATCH(extremes)(x); }
+
 void add_row_products(const double* rows, std::span<const Lanes> coefficients, std::span<Lanes> out) {
   HWY_DYNAMIC_DISPATCH(row_products)(rows, coefficients, out);
 }
@@ -123,15 +134,6 @@ void add_column_products(const double* rows, std::span<const Lanes> values, std:
 void add_rows_by_index(const double* rows, std::size_t width, std::span<const std::uint32_t> indices,
                        double* sums) {
   HWY_DYNAMIC_DISPATCH(indexed_rows)(rows, width, indices, sums);
-}
-
-void scattered_row_products(std::span<const double* const> rows, std::span<const double> vector,
-                            double* out) {
-  HWY_DYNAMIC_DISPATCH(scattered_products)(rows, vector, out);
-}
-
-void scattered_row_sum(std::span<const double* const> rows, const double* weights, std::span<double> out) {
-  HWY_DYNAMIC_DISPATCH(scattered_sum)(rows, weights, out);
 }
 
 void choose_lanes(const Lanes& verdict, const Lanes* proposed, std::span<Lanes> x) {

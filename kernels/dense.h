@@ -1,6 +1,7 @@
 // Dense vector operations, for the passes over whole columns and over rows of covariates.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 
@@ -19,6 +20,22 @@ void choose_lanes(const Lanes& verdict, const Lanes* proposed, std::span<Lanes> 
 /// y += scale × x
 void add_scaled(double scale, std::span<const double> x, std::span<double> y);
 
+/// x = scale × x + shift
+void scale_and_shift(double scale, double shift, std::span<double> x);
+
+/// The least and the most of some numbers, passing over NaN.
+struct Extent {
+  double least = HUGE_VAL;
+  double most = -HUGE_VAL;
+
+  [[nodiscard]] Extent with(const Extent& other) const {
+    return {std::min(least, other.least), std::max(most, other.most)};
+  }
+  /// The largest distance from `centre`, or 0.
+  [[nodiscard]] double reach(double centre) const { return std::max({0.0, centre - least, most - centre}); }
+};
+Extent extent_of(std::span<const double> x);
+
 /// out[i] += rows[i]'coefficients. `rows` has one row of `coefficients.size()`, a multiple of 4, for each
 /// output.
 void add_row_products(const double* rows, std::span<const Lanes> coefficients, std::span<Lanes> out);
@@ -29,11 +46,5 @@ void add_column_products(const double* rows, std::span<const Lanes> values, std:
 /// Adds row i of `rows` to row `indices[i]` of `sums`. Both have rows of `width`, a multiple of 8.
 void add_rows_by_index(const double* rows, std::size_t width, std::span<const std::uint32_t> indices,
                        double* sums);
-
-/// out[i] = rows[i]'vector, for rows of `vector.size()`, a multiple of 8, that lie anywhere in memory.
-void scattered_row_products(std::span<const double* const> rows, std::span<const double> vector, double* out);
-
-/// out = Σ weights[i] rows[i], for rows of `out.size()`, a multiple of 8.
-void scattered_row_sum(std::span<const double* const> rows, const double* weights, std::span<double> out);
 
 }  // namespace crosshatch::kernels

@@ -13,7 +13,7 @@ namespace crosshatch::kernels {
 
 /// On the working scale, where the response has variance 1.
 inline constexpr double kGridStep = 0x1p-21;
-/// The sum of 127 such effects fits 32 bits.
+/// The sum of a list of such effects fits 32 bits.
 inline constexpr double kLargestOnGrid = 8;
 /// A draw with at least this SD is rounded to the grid, which adds at most 1.3 × 10⁻⁶ to its variance.
 inline constexpr double kLeastSdToRound = 256 * kGridStep;

@@ -34,17 +34,46 @@ void residuals_of(const LevelBlock& block, const Lanes* coefficients, const Lane
   store(explained, explained_out);
 }
 
+/// gram += Σ weights[g] × (row g of `tier_grams`)
+HWY_INLINE void add_tier_grams(const double* tier_grams, std::span<const Lanes> weights,
+                               std::span<Lanes> gram) {
+  const std::size_t whole = gram.size() / 4 * 4;
+  add_transposed_panel(tier_grams, gram.size(), weights, gram.first(whole));
+  for (std::size_t j = whole; j < gram.size(); ++j) {
+    Wide sum = load(gram[j]);
+    for (std::size_t g = 0; g < weights.size(); ++g)
+      sum = mul_add(splat(tier_grams[g * gram.size() + j]), load(weights[g]), sum);
+    store(sum, gram[j]);
+  }
+}
+
+// Most tiers are short, so their weights and their weighted residuals are collected for longer loops.
 void weighted_sums(const LevelBlock& block, const Lanes& ratio, const Lanes* residuals,
                    const double* tier_grams, Lanes* shift, std::span<Lanes> gram) {
-  const std::size_t stride = block.stride;
+  constexpr std::size_t kTiers = 16;
+  constexpr std::size_t kLevels = 64;
+  const auto [tiers, response_sums, covariate_sums, stride] = block;
   for (std::size_t j = 0; j < stride; ++j) store(splat(0), shift[j]);
   for (Lanes& entry : gram) store(splat(0), entry);
-  for (const Tier tier : block.tiers) {
-    const Wide weight = weight_of(tier, load(ratio));
-    add_transposed_product(block.covariate_sums + tier.first * stride, stride,
-                           {residuals + tier.first, tier.size}, weight, shift);
-    for (Lanes& entry : gram) store(mul_add(weight, splat(*tier_grams++), load(entry)), entry);
+  Lanes weights[kTiers];
+  Lanes weighted[kLevels];
+  std::size_t first = tiers.front().first;  // the level of weighted[0]
+  for (std::size_t done = 0; done < tiers.size(); done += kTiers) {
+    const std::size_t count = HWY_MIN(kTiers, tiers.size() - done);
+    for (std::size_t g = 0; g < count; ++g) store(weight_of(tiers[done + g], load(ratio)), weights[g]);
+    add_tier_grams(tier_grams + done * gram.size(), {weights, count}, gram);
+    for (std::size_t g = 0; g < count; ++g) {
+      const Tier tier = tiers[done + g];
+      for (std::size_t i = tier.first; i < tier.first + tier.size; ++i) {
+        store(load(weights[g]) * load(residuals[i]), weighted[i - first]);
+        if (i + 1 - first < kLevels) continue;
+        add_transposed_product(covariate_sums + first * stride, stride, weighted, shift);
+        first += kLevels;
+      }
+    }
   }
+  add_transposed_product(covariate_sums + first * stride, stride,
+                         {weighted, tiers.back().first + tiers.back().size - first}, shift);
 }
 
 void effects_of(const LevelBlock& block, const EffectDraw& draw, const Lanes* residuals, Lanes* effects,
@@ -80,7 +109,7 @@ void effects_of(const LevelBlock& block, const EffectDraw& draw, const Lanes* re
   store(squares, sums.squares);
   store(explained, sums.explained);
   for (std::size_t j = 0; j < stride; ++j) store(splat(0), covariate_products[j]);
-  add_transposed_product(covariate_sums + first * stride, stride, {effects + first, end - first}, splat(1),
+  add_transposed_product(covariate_sums + first * stride, stride, {effects + first, end - first},
                          covariate_products);
 }
 

@@ -16,18 +16,16 @@ using Narrow = Pack<std::int32_t, kLanes>;
 
 template <class P>
 constexpr std::size_t kAtOnce = kSliceWidth / P::kParts;  // lists whose sums fill eight registers
-constexpr std::size_t kIndicesAhead = 1024;
 
-/// Adds one source to each sum. Indices are fetched four at a time, which leaves the load ports to the
-/// vectors.
+/// Adds one source to each sum. Indices are fetched two at a time, which leaves load ports to the vectors.
 template <class P>
 HWY_INLINE void gather(const typename P::Number* tile, const std::uint16_t* indices, P (&sums)[kAtOnce<P>]) {
-  constexpr std::size_t kInWord = HWY_MIN(kAtOnce<P>, 4);
-#pragma GCC unroll 2
-  for (std::size_t first = 0; first < kAtOnce<P>; first += kInWord) {
-    std::uint64_t word = 0;
-    std::memcpy(&word, indices + first, kInWord * sizeof *indices);
+  constexpr std::size_t kInWord = HWY_MIN(kAtOnce<P>, 2);
 #pragma GCC unroll 4
+  for (std::size_t first = 0; first < kAtOnce<P>; first += kInWord) {
+    std::uint32_t word = 0;
+    std::memcpy(&word, indices + first, kInWord * sizeof *indices);
+#pragma GCC unroll 2
     for (std::size_t k = 0; k < kInWord; ++k)
       sums[first + k] = sums[first + k] + load<P>(tile + (word >> (16 * k) & 0xFFFFU));
   }
@@ -44,19 +42,19 @@ HWY_INLINE Wide widened(const Narrow& sum) {
 template <class P>
 HWY_INLINE void pattern_sums(std::span<const Slice> slices, const std::uint16_t* indices,
                              const typename P::Number* tile, double scale, Lanes* targets) {
-  const P filler = load<P>(tile);
+  P starts[kLongestList + 1];  // by padding
+  for (std::size_t padding = 0; padding <= slices.front().length; ++padding)
+    starts[padding] = load<P>(tile) * splat<P>(-static_cast<double>(padding));
   for (const Slice& slice : slices) {
     for (std::size_t first = 0; first < kSliceWidth; first += kAtOnce<P>) {
       P sums[kAtOnce<P>];
 #pragma GCC unroll 8
       for (std::size_t list = 0; list < kAtOnce<P>; ++list) {
-        sums[list] = filler * splat<P>(-slice.padding[first + list]);
+        sums[list] = starts[slice.padding[first + list]];
         hwy::Prefetch(&targets[slice.target[first + list]]);
       }
-      for (std::size_t at = first; at < slice.length * kSliceWidth; at += kSliceWidth) {
-        hwy::Prefetch(indices + at + kIndicesAhead);
+      for (std::size_t at = first; at < slice.length * kSliceWidth; at += kSliceWidth)
         gather(tile, indices + at, sums);
-      }
 #pragma GCC unroll 8
       for (std::size_t list = 0; list < kAtOnce<P>; ++list) {
         Lanes& target = targets[slice.target[first + list]];
@@ -75,6 +73,18 @@ void double_sums(std::span<const Slice> slices, const std::uint16_t* indices, co
 void grid_sums(std::span<const Slice> slices, const std::uint16_t* indices, const GridLanes* tile,
                double scale, Lanes* targets) {
   pattern_sums<Narrow>(slices, indices, tile->value.data(), scale, targets);
+}
+
+void double_total(std::span<const Lanes> sources, Lanes& total) {
+  Wide sum = splat(0);
+  for (const Lanes& source : sources) sum = sum + load(source);
+  store(sum, total);
+}
+
+void grid_total(std::span<const GridLanes> sources, Lanes& total) {
+  Wide sum = splat(0);
+  for (const GridLanes& source : sources) sum = sum + promote(source.value.data());
+  store(sum, total);
 }
 
 void grid_steps(std::span<const Lanes> values, GridLanes* out, bool& on_grid) {
@@ -111,6 +121,8 @@ namespace crosshatch::kernels {
 
 HWY_EXPORT(double_sums);
 HWY_EXPORT(grid_sums);
+HWY_EXPORT(double_total);
+HWY_EXPORT(grid_total);
 HWY_EXPORT(grid_steps);
 HWY_EXPORT(bare_sums);
 
@@ -122,6 +134,18 @@ void add_pattern_sums(std::span<const Slice> slices, const std::uint16_t* indice
 void add_pattern_sums(std::span<const Slice> slices, const std::uint16_t* indices, const GridLanes* tile,
                       double scale, Lanes* targets) {
   HWY_DYNAMIC_DISPATCH(grid_sums)(slices, indices, tile, scale, targets);
+}
+
+Lanes sum_of(std::span<const Lanes> sources) {
+  Lanes total;
+  HWY_DYNAMIC_DISPATCH(double_total)(sources, total);
+  return total;
+}
+
+Lanes sum_of(std::span<const GridLanes> sources) {
+  Lanes total;
+  HWY_DYNAMIC_DISPATCH(grid_total)(sources, total);
+  return total;
 }
 
 bool count_grid_steps(std::span<const Lanes> values, GridLanes* out) {

@@ -95,7 +95,8 @@ namespace kernels {
 inline constexpr std::size_t kRandomBatch = 64;
 
 /// Standard normals for one chain. They have single precision and reach 6.6 standard deviations.
-void fill_normals(const Stream& stream, std::span<float> out);
+/// They are the stream's from `first` on, which is a multiple of a batch too.
+void fill_normals(const Stream& stream, std::span<float> out, std::size_t first = 0);
 
 /// As `fill_normals`, but element e belongs to chain `stream.chain + e % kLanes`. Calls that serve disjoint
 /// ranges of items (an item is kLanes elements), each naming its `first_item` < 2^31, are independent.

@@ -20,28 +20,36 @@ using Float = hn::Vec<Floats>;
 constexpr Words kWords;
 constexpr Floats kFloats;
 
+/// Each round waits for the last, so two vectors of counters take their rounds in turn.
+constexpr std::size_t kTogether = HWY_MIN(2, kSlots / hn::MaxLanes(kWords));
+using Counters = Word[4][kTogether];
+
 template <int kLeft>
-HWY_INLINE void mix(Word& a, Word& b) {
-  a = hn::Add(a, b);
-  b = hn::Xor(hn::RotateRight<32 - kLeft>(b), a);
+HWY_INLINE void mix(Word (&a)[kTogether], Word (&b)[kTogether]) {
+#pragma GCC unroll 2
+  for (std::size_t k = 0; k < kTogether; ++k) {
+    a[k] = hn::Add(a[k], b[k]);
+    b[k] = hn::Xor(hn::RotateRight<32 - kLeft>(b[k]), a[k]);
+  }
 }
 
 template <int kA, int kB, int kC, int kD>
-HWY_INLINE void two_rounds(Word (&x)[4]) {
+HWY_INLINE void two_rounds(Counters& x) {
   mix<kA>(x[0], x[1]);
   mix<kB>(x[2], x[3]);
   mix<kC>(x[0], x[3]);
   mix<kD>(x[2], x[1]);
 }
 
-HWY_INLINE void inject(Word (&x)[4], const std::uint32_t (&key)[5], std::uint32_t round) {
+HWY_INLINE void inject(Counters& x, const std::uint32_t (&key)[5], std::uint32_t round) {
 #pragma GCC unroll 4
   for (std::uint32_t i = 0; i < 4; ++i) {
-    x[i] = hn::Add(x[i], hn::Set(kWords, key[(round + i) % 5] + (i == 3 ? round : 0)));
+    for (Word& word : x[i])
+      word = hn::Add(word, hn::Set(kWords, key[(round + i) % 5] + (i == 3 ? round : 0)));
   }
 }
 
-HWY_INLINE void encrypt(Word (&x)[4], const std::uint32_t (&key)[5]) {
+HWY_INLINE void encrypt(Counters& x, const std::uint32_t (&key)[5]) {
   static_assert(kThreefryRounds == 12);
   inject(x, key, 0);
   two_rounds<10, 26, 11, 21>(x);
@@ -56,20 +64,27 @@ HWY_INLINE void encrypt(Word (&x)[4], const std::uint32_t (&key)[5]) {
 }
 
 /// Slot s of a batch serves chain s % `chains`; the slots of one chain take consecutive positions.
-void fill_words(const Stream& stream, std::uint32_t chains, std::uint32_t position, std::uint32_t* out,
+void fill_words(const Stream stream, std::uint32_t chains, std::uint32_t position, std::uint32_t* out,
                 std::size_t size) {
+  constexpr std::uint32_t kWidth = hn::MaxLanes(kWords);
   const auto [k0, k1, k2, k3] = stream.key();
   const std::uint32_t key[5] = {k0, k1, k2, k3, 0x1BD11BDAU ^ k0 ^ k1 ^ k2 ^ k3};
   const int shift = chains == 1 ? 0 : 3;
   for (std::size_t batch = 0; batch < size; batch += kRandomBatch, position += kSlots / chains) {
-    for (std::uint32_t first = 0; first < kSlots; first += hn::Lanes(kWords)) {
-      const Word slot = hn::Iota(kWords, first);
-      Word x[4] = {hn::Add(hn::Set(kWords, position), hn::ShiftRightSame(slot, shift)),
-                   hn::Add(hn::Set(kWords, stream.chain), hn::And(slot, hn::Set(kWords, chains - 1))),
-                   hn::Set(kWords, stream.iteration), hn::Set(kWords, stream.stage)};
+    for (std::uint32_t first = 0; first < kSlots; first += kTogether * kWidth) {
+      Counters x;
+#pragma GCC unroll 2
+      for (std::uint32_t k = 0; k < kTogether; ++k) {
+        const Word slot = hn::Iota(kWords, first + k * kWidth);
+        x[0][k] = hn::Add(hn::Set(kWords, position), hn::ShiftRightSame(slot, shift));
+        x[1][k] = hn::Add(hn::Set(kWords, stream.chain), hn::And(slot, hn::Set(kWords, chains - 1)));
+        x[2][k] = hn::Set(kWords, stream.iteration);
+        x[3][k] = hn::Set(kWords, stream.stage);
+      }
       encrypt(x, key);
-#pragma GCC unroll 4
-      for (std::size_t i = 0; i < 4; ++i) hn::StoreU(x[i], kWords, out + batch + i * kSlots + first);
+#pragma GCC unroll 8
+      for (std::size_t i = 0; i < 4 * kTogether; ++i)
+        hn::StoreU(x[i % 4][i / 4], kWords, out + batch + i % 4 * kSlots + first + i / 4 * kWidth);
     }
   }
 }
@@ -95,25 +110,31 @@ HWY_INLINE void sine_and_cosine(Float x, Float& sine, Float& cosine) {
 
 constexpr std::size_t kBuffer = 8 * kRandomBatch;
 
+// 31 bits of a pair's first word give the radius, and its last bit the half-plane. The logarithms have a loop
+// of their own, because the processor can overlap more of a short loop's rounds.
 void normals(const Stream& stream, std::uint32_t chains, std::uint32_t position, std::span<float> out) {
   HWY_ALIGN std::uint32_t words[kBuffer];
   for (std::size_t done = 0; done < out.size(); done += kBuffer, position += kBuffer / 4 / chains) {
     const std::size_t size = HWY_MIN(kBuffer, out.size() - done);
+    float* pairs = out.data() + done;
     fill_words(stream, chains, position, words, size);
     for (std::size_t pair = 0; pair < size; pair += 2 * kSlots) {
       for (std::size_t at = pair; at < pair + kSlots; at += hn::Lanes(kWords)) {
-        // 31 bits of the first word give the radius, and its last bit the half-plane.
-        const Word first = hn::Load(kWords, words + at);
-        const Float uniform =
-            hn::MulAdd(to_float(hn::ShiftRight<1>(first)), constant(0x1p-31), constant(0x1p-32));
-        const Float length = hn::Sqrt(hn::Abs(hn::Mul(constant(2), hn::Log(kFloats, uniform))));
-        const Float radius = hn::Xor(length, hn::BitCast(kFloats, hn::ShiftLeft<31>(first)));
+        const Float uniform = hn::MulAdd(to_float(hn::ShiftRight<1>(hn::Load(kWords, words + at))),
+                                         constant(0x1p-31), constant(0x1p-32));
+        hn::StoreU(hn::Abs(hn::Mul(constant(2), hn::Log(kFloats, uniform))), kFloats, pairs + at);
+      }
+    }
+    for (std::size_t pair = 0; pair < size; pair += 2 * kSlots) {
+      for (std::size_t at = pair; at < pair + kSlots; at += hn::Lanes(kWords)) {
+        const Float radius = hn::Xor(hn::Sqrt(hn::LoadU(kFloats, pairs + at)),
+                                     hn::BitCast(kFloats, hn::ShiftLeft<31>(hn::Load(kWords, words + at))));
         const Float turn = to_float(hn::Load(kWords, words + at + kSlots));
         Float sine;
         Float cosine;
         sine_and_cosine(hn::Mul(turn, constant(std::numbers::pi * 0x1p-32)), sine, cosine);
-        hn::StoreU(hn::Mul(radius, cosine), kFloats, out.data() + done + at);
-        hn::StoreU(hn::Mul(radius, sine), kFloats, out.data() + done + at + kSlots);
+        hn::StoreU(hn::Mul(radius, cosine), kFloats, pairs + at);
+        hn::StoreU(hn::Mul(radius, sine), kFloats, pairs + at + kSlots);
       }
     }
   }
@@ -155,8 +176,8 @@ HWY_EXPORT(normals);
 HWY_EXPORT(added_normals);
 HWY_EXPORT(uniforms);
 
-void fill_normals(const Stream& stream, std::span<float> out) {
-  HWY_DYNAMIC_DISPATCH(normals)(stream, 1, 0, out);
+void fill_normals(const Stream& stream, std::span<float> out, std::size_t first) {
+  HWY_DYNAMIC_DISPATCH(normals)(stream, 1, static_cast<std::uint32_t>(first / 4), out);
 }
 
 // A batch takes two positions, however few of its eight items are wanted.

@@ -25,7 +25,7 @@ struct LargeAllocator {
   T* allocate(std::size_t count) { return static_cast<T*>(allocate_large(count * sizeof(T))); }
   void deallocate(T* memory, std::size_t count) { free_large(memory, count * sizeof(T)); }
   template <class U>
-    requires std::is_arithmetic_v<U>
+    requires std::is_scalar_v<U>
   void construct(U* /*place*/) {}
   bool operator==(const LargeAllocator&) const = default;
 };

@@ -14,6 +14,8 @@
 
 #include "crosshatch/cancelled.h"
 #include "engine/base/memory.h"
+#include "engine/base/placement.h"
+#include "engine/base/serial_meter.h"
 
 #ifdef CROSSHATCH_THREAD_SANITIZER
 #include <sanitizer/tsan_interface.h>
@@ -62,7 +64,12 @@ struct ForkAndJoin {
 };
 
 template <class Partitioner>
-void for_each_index(std::size_t count, const std::function<void(std::size_t)>& body) {
+void for_each_index(std::size_t count, bool are_tasks, const std::function<void(std::size_t)>& body) {
+  if (SerialMeter* meter = SerialMeter::active()) {
+    SerialMeter::Loop loop(*meter, !are_tasks);
+    for (std::size_t i = 0; i < count; ++i) loop.run(body, i);
+    return;
+  }
   ForkAndJoin scope;
   const auto task = [&](std::size_t i) {
     const Turn turn(scope.fork, scope.join);
@@ -81,7 +88,17 @@ void isolated_for(std::size_t count, const std::function<void(std::size_t)>& bod
     for (std::size_t i = 0; i < count; ++i) item(i);
     return;
   }
-  tbb::this_task_arena::isolate([&] { for_each_index<Partitioner>(count, item); });
+  tbb::this_task_arena::isolate([&] { for_each_index<Partitioner>(count, false, item); });
+}
+
+void run_metered(const Pipeline& pipeline, SerialMeter& meter) {
+  std::vector loops(pipeline.stages.size(), SerialMeter::Loop(meter, true));
+  while (pipeline.start(0)) {
+    for (std::size_t s = 0; s < loops.size(); ++s) {
+      loops[s].run(pipeline.stages[s].work, 0);
+      pipeline.stages[s].finish(0);
+    }
+  }
 }
 
 /// An arena served by threads of our own, which end with it. oneTBB ends the process if it cannot start one
@@ -92,7 +109,7 @@ class Pool {
       : abandoned_(abandoned), outer_(std::exchange(is_abandoned, &abandoned)) {
     helpers_.reserve(threads);
     try {
-      while (helpers_.size() + 1 < threads) helpers_.emplace_back([this] { serve(); });
+      while (helpers_.size() + 1 < threads) placement_.place(helpers_.emplace_back([this] { serve(); }));
     } catch (const std::system_error&) {  // NOLINT(bugprone-empty-catch): fewer threads give the same results
     }
     const auto size = static_cast<int>(helpers_.size() + 1);
@@ -116,6 +133,7 @@ class Pool {
   void serve() {
     is_abandoned = &abandoned_;
     ready_.wait(false);
+    placement_.set_free();
     arena_.execute([&] { lifetime_.wait(); });
   }
 
@@ -126,6 +144,7 @@ class Pool {
   tbb::task_group lifetime_{context_};
   tbb::task_handle open_;  // never run: the helpers wait until it is dropped
   std::atomic<bool> ready_ = false;
+  Placement placement_;
   std::vector<std::thread> helpers_;
 };
 
@@ -133,7 +152,9 @@ class Pool {
 
 std::size_t hardware_threads() { return tbb::info::default_concurrency(); }
 
-std::size_t current_threads() { return tbb::this_task_arena::max_concurrency(); }
+std::size_t current_threads() {
+  return SerialMeter::active() != nullptr ? SerialMeter::kThreads : tbb::this_task_arena::max_concurrency();
+}
 
 void with_threads(std::size_t threads, const std::function<void()>& work,
                   const std::function<bool()>& abandoned) {
@@ -148,9 +169,15 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& bod
   isolated_for<tbb::simple_partitioner>(count, body);
 }
 
+void parallel_ranges(std::size_t count, std::size_t grain,
+                     const std::function<void(std::size_t, std::size_t)>& body) {
+  parallel_for((count + grain - 1) / grain,
+               [&](std::size_t range) { body(range * grain, std::min(count, (range + 1) * grain)); });
+}
+
 void run_tasks(std::size_t count, const std::function<void(std::size_t)>& body) {
   std::atomic<std::size_t> next = 0;
-  for_each_index<tbb::simple_partitioner>(count, [&](std::size_t) { body(next++); });
+  for_each_index<tbb::simple_partitioner>(count, true, [&](std::size_t) { body(next++); });
 }
 
 void parallel_parts(std::size_t parts, const std::function<void(std::size_t)>& body) {
@@ -158,6 +185,7 @@ void parallel_parts(std::size_t parts, const std::function<void(std::size_t)>& b
 }
 
 void run_pipeline(const Pipeline& pipeline) {
+  if (SerialMeter* meter = SerialMeter::active()) return run_metered(pipeline, *meter);
   // Items finish in order and at most `slots` are in flight, so item n can take slot n mod `slots`.
   std::size_t started = 0;
   std::vector<Handover> slots(pipeline.slots);
@@ -171,26 +199,28 @@ void run_pipeline(const Pipeline& pipeline) {
     if (!pipeline.start(slot)) control.stop();
     return slot;
   };
-  const auto work = [&](std::size_t slot) {
-    const Turn on_slot(slots[slot], slots[slot]);
-    const Turn until_joined(slots[slot], scope.join);
-    pipeline.work(slot);
-    return slot;
-  };
-  Handover finishing;
-  const auto finish = [&](std::size_t slot) {
-    const Turn on_slot(slots[slot], slots[slot]);
-    const Turn in_order(finishing, finishing);
-    const Turn until_joined(slots[slot], scope.join);
-    pipeline.finish(slot);
-  };
-  tbb::this_task_arena::isolate([&] {
-    tbb::parallel_pipeline(pipeline.slots,
-                           tbb::make_filter<void, std::size_t>(tbb::filter_mode::serial_in_order, start) &
-                               tbb::make_filter<std::size_t, std::size_t>(tbb::filter_mode::parallel, work) &
-                               tbb::make_filter<std::size_t, void>(tbb::filter_mode::serial_in_order, finish),
-                           scope.context);
-  });
+  auto filters = tbb::make_filter<void, std::size_t>(tbb::filter_mode::serial_in_order, start);
+  std::vector<Handover> finishing(pipeline.stages.size());
+  for (std::size_t s = 0; s < pipeline.stages.size(); ++s) {
+    const auto work = [&, s](std::size_t slot) {
+      const Turn on_slot(slots[slot], slots[slot]);
+      const Turn until_joined(slots[slot], scope.join);
+      pipeline.stages[s].work(slot);
+      return slot;
+    };
+    const auto finish = [&, s](std::size_t slot) {
+      const Turn on_slot(slots[slot], slots[slot]);
+      const Turn in_order(finishing[s], finishing[s]);
+      const Turn until_joined(slots[slot], scope.join);
+      pipeline.stages[s].finish(slot);
+      return slot;
+    };
+    filters = filters & tbb::make_filter<std::size_t, std::size_t>(tbb::filter_mode::parallel, work) &
+              tbb::make_filter<std::size_t, std::size_t>(tbb::filter_mode::serial_in_order, finish);
+  }
+  const auto end = tbb::make_filter<std::size_t, void>(tbb::filter_mode::serial_in_order, [](std::size_t) {});
+  tbb::this_task_arena::isolate(
+      [&] { tbb::parallel_pipeline(pipeline.slots, filters & end, scope.context); });
 }
 
 std::size_t useful_parts(std::size_t count, double nanoseconds, std::size_t threads) {

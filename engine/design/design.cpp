@@ -37,7 +37,7 @@ void exclude_incomplete_rows(Design& design) {
 
 void drop_incomplete_rows(Design& design) {
   const Table& table = design.table;
-  design.used.assign(table.rows, 1);
+  design.used = all_rows(table);
   exclude_incomplete_rows(design);
   Names causes;
   for (const NamedCount& column : design.summary.missing)
@@ -67,7 +67,7 @@ void drop_rare_levels(Design& design, const ModelOptions& options) {
   Names names;
   for (const Grouping& grouping : design.groupings) names.push_back(grouping.name);
   std::uint64_t& removed = design.summary.below_min_count;
-  for (bool changed = !options.min_counts.empty(); changed;) {
+  for (bool changed = true; changed;) {
     const std::uint64_t before = removed;
     for (const auto& [name, least] : options.min_counts) {
       const auto index = find_name(names, name);
@@ -105,21 +105,47 @@ void check_levels(const Grouping& grouping, std::uint64_t observations, bool may
   }
 }
 
-/// The codes of a column that only groups are no longer needed, and they are most of a large table.
+/// The codes of a column that only groups are most of a large table, so they go once the terms so far are the
+/// last to need them.
 void release_group_columns(Design& design) {
   const Formula& formula = design.model.formula;
   std::vector<const Variable*> variables = formula.predictors();
   for (const Variable* response : formula.responses()) variables.push_back(response);
   for (const Variable& offset : formula.offsets) variables.push_back(&offset);
+  const std::span<const GroupTerm> terms = formula.groups;
   for (Column& column : design.table.columns) {
     const auto reads = [&](const Variable* variable) {
       return find_name(variable->columns, column.name).has_value();
     };
-    const bool groups = std::ranges::any_of(formula.groups, [&](const GroupTerm& group) {
+    const auto groups = [&](const GroupTerm& group) {
       return find_name(group.columns, column.name).has_value();
-    });
-    if (groups && std::ranges::none_of(variables, reads)) column.codes = {};
+    };
+    if (std::ranges::any_of(terms, groups) &&
+        std::ranges::none_of(terms.subspan(design.groupings.size()), groups) &&
+        std::ranges::none_of(variables, reads))
+      column.codes = {};
   }
+}
+
+/// The rows from which bases are learnt: all but those of the rare levels that this drops.
+RowFlags without_rare_levels(Design& design, const ModelOptions& options) {
+  if (options.min_counts.empty()) return all_rows(design.table);
+  RowFlags counted = design.used;
+  drop_rare_levels(design, options);
+  for (std::size_t row = 0; row < counted.size(); ++row)
+    counted[row] = counted[row] == design.used[row] ? 1 : 0;
+  return counted;
+}
+
+void count_observations(Design& design) {
+  std::vector<std::uint64_t>& starts = design.batch_starts;
+  starts.resize(design.table.batches() + 1);
+  parallel_ranges(design.table.batches(), kTaskRows / kBatchRows, [&](std::size_t first, std::size_t end) {
+    for (std::size_t batch = first; batch < end; ++batch)
+      starts[batch + 1] = count_used({&design.used[batch * kBatchRows], design.table.batch_rows(batch)});
+  });
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  design.summary.observations = starts.back();
 }
 
 }  // namespace
@@ -135,22 +161,13 @@ Design make_design(Table table, const ModelOptions& options, const std::optional
   design.summary.warnings = design.table.warnings;
   drop_incomplete_rows(design);
   drop_weightless_rows(design);
-  const std::vector<GroupTerm>& terms = design.model.formula.groups;
-  design.groupings.resize(terms.size());
-  parallel_for(terms.size(),
-               [&](std::size_t k) { design.groupings[k] = group_rows(design.table, terms[k]); });
-  release_group_columns(design);
-  RowFlags counted = design.used;
-  drop_rare_levels(design, options);
-  for (std::size_t row = 0; row < counted.size(); ++row)
-    counted[row] = counted[row] == design.used[row] ? 1 : 0;  // all but the rare
-  design.batch_starts.push_back(0);
-  for (std::size_t batch = 0; batch < design.table.batches(); ++batch) {
-    design.batch_starts.push_back(design.batch_starts.back() + count_used({&design.used[batch * kBatchRows],
-                                                                           design.table.batch_rows(batch)}));
+  for (const GroupTerm& term : design.model.formula.groups) {
+    design.groupings.push_back(group_rows(design.table, term));
+    release_group_columns(design);
   }
-  design.summary.observations = design.batch_starts.back();
-  parallel_for(terms.size(), [&](std::size_t k) { compact(design.groupings[k], design.used); });
+  const RowFlags counted = without_rare_levels(design, options);
+  count_observations(design);
+  for (Grouping& grouping : design.groupings) compact(grouping, design.used, design.batch_starts);
   const Family::Traits& family = design.model.family->traits;
   const bool may_be_counts =
       family.has_counts() || design.model.formula.failures || (family.has_trials && !options.weights.empty());

@@ -37,17 +37,27 @@ TermMatrix::TermMatrix(const TermList& list, const Codings& codings, const Table
                                              variable.kind != ValueKind::kColumn, table));
     starts_.push_back(starts_.back() + variable.width);
   }
+  homes_.assign(readers_.size(), kInScratch);
+  for (std::size_t j = 0; j < columns_.size(); ++j) {
+    const std::vector<TermColumn::Part>& parts = columns_[j].parts;
+    if (parts.size() == 1 && parts[0].by_category.empty() && list.variables[parts[0].variable].width == 1)
+      homes_[parts[0].variable] = j;
+  }
 }
 
 void TermMatrix::fill(std::size_t batch, DesignBatch& out, std::size_t first, std::size_t end) const {
   const std::size_t rows = out.rows();
   out.resize(end + starts_.back(), rows);
-  for (std::size_t v = 0; v < readers_.size(); ++v) read(v, batch, out.column(end + starts_[v]).data());
+  const auto place_of = [&](std::size_t v) {
+    return homes_[v] != kInScratch ? first + homes_[v] : end + starts_[v];
+  };
+  for (std::size_t v = 0; v < readers_.size(); ++v) read(v, batch, out.column(place_of(v)).data());
   for (std::size_t j = 0; j < columns_.size(); ++j) {
+    if (columns_[j].parts.size() == 1 && homes_[columns_[j].parts[0].variable] == j) continue;
     const std::span<double> column = out.column(first + j);
     std::ranges::fill(column, 1.0);
     for (const TermColumn::Part& part : columns_[j].parts) {
-      const std::span<const double> values = out.column(end + starts_[part.variable] + part.column);
+      const std::span<const double> values = out.column(place_of(part.variable) + part.column);
       if (part.by_category.empty()) {
         for (std::size_t i = 0; i < rows; ++i) column[i] *= values[i];
         continue;

@@ -44,9 +44,12 @@ class TermMatrix {
   void fill(std::size_t batch, DesignBatch& out, std::size_t first, std::size_t end) const;
 
  private:
+  static constexpr std::size_t kInScratch = SIZE_MAX;
+
   std::vector<TermColumn> columns_;
   std::vector<Reader> readers_;
   std::vector<std::size_t> starts_{0};  // of each variable's columns among the scratch, and their end
+  std::vector<std::size_t> homes_;      // for a variable that is a column by itself, that column
 };
 
 /// A model applied to one table, which must outlive it.

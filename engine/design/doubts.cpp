@@ -46,7 +46,7 @@ void doubt_powers(const Formula& formula, Names& warnings) {
 }
 
 void doubt_values(const Design& design, const Expression& expression, Names& warnings) {
-  const auto outliers = find_outliers(design, number_reader(expression, design.table, design.model.codings));
+  const auto outliers = find_outliers(design, expression);
   if (!outliers) return;
   const std::uint64_t others = outliers->count - 1;
   warnings.push_back(

@@ -1,9 +1,58 @@
 #include "engine/design/grouping.h"
 
 #include <algorithm>
+#include <numeric>
 #include <unordered_map>
+#include <utility>
+
+#include "engine/base/parallel.h"
 
 namespace crosshatch {
+namespace {
+
+/// Sets the counts, and returns the levels that are used, in the order of their first use.
+std::vector<std::uint32_t> tally_levels(Grouping& grouping, const RowFlags& used) {
+  struct Tally {
+    std::vector<std::uint64_t> counts;
+    std::vector<std::uint32_t> seen;
+  };
+  const RowParts parts(used.size(), grouping.labels.size());
+  const auto count = [&](std::size_t part, Tally& tally) {
+    tally.counts.resize(grouping.labels.size());
+    tally.seen.clear();
+    const std::uint32_t* levels = grouping.levels.data();
+    std::uint64_t* counts = tally.counts.data();
+    for (std::uint64_t row = parts.first_row(part), end = parts.first_row(part + 1); row < end; ++row) {
+      if (used[row] != 0 && counts[levels[row]]++ == 0) tally.seen.push_back(levels[row]);
+    }
+  };
+  std::vector<std::uint32_t> order;
+  grouping.counts.assign(grouping.labels.size(), 0);
+  map_in_order<Tally>(parts.count(), count, [&](std::size_t, Tally& tally) {
+    for (const std::uint32_t level : tally.seen) {
+      if (grouping.counts[level] == 0) order.push_back(level);
+      grouping.counts[level] += std::exchange(tally.counts[level], 0);
+    }
+  });
+  return order;
+}
+
+/// A stable sort. Most counts are small, and are sorted by counting.
+std::vector<std::uint32_t> by_descending_count(const std::vector<std::uint32_t>& levels,
+                                               const std::vector<std::uint64_t>& counts) {
+  constexpr std::uint64_t kLarge = 4096;
+  const auto rank = [&](std::uint32_t level) { return kLarge - std::min(counts[level], kLarge); };
+  std::vector<std::uint32_t> next(kLarge + 1);
+  for (const std::uint32_t level : levels) ++next[rank(level) + 1];
+  std::partial_sum(next.begin(), next.end(), next.begin());
+  std::vector<std::uint32_t> sorted(levels.size());
+  for (const std::uint32_t level : levels) sorted[next[rank(level)]++] = level;
+  std::stable_sort(sorted.begin(), sorted.begin() + next.front(),
+                   [&](std::uint32_t a, std::uint32_t b) { return counts[a] > counts[b]; });
+  return sorted;
+}
+
+}  // namespace
 
 std::string combined_label(const Names& labels) {
   if (labels.size() == 1) return labels.front();
@@ -20,8 +69,11 @@ Grouping group_rows(const Table& table, const GroupTerm& term) {
   for (const std::string& name : term.columns) columns.push_back(&table.column({name, ColumnKind::kText}));
   Grouping grouping{.name = term.name(), .labels = columns.front()->labels};
   grouping.levels.resize(table.rows);
-  for (std::size_t batch = 0; batch < table.batches(); ++batch)
-    columns.front()->codes.read(batch, &grouping.levels[batch * kBatchRows]);
+  parallel_ranges(table.rows, kHugePageBytes / sizeof(std::uint32_t),
+                  [&](std::size_t first, std::size_t end) {
+                    for (std::size_t row = first; row < end; row += kBatchRows)
+                      columns.front()->codes.read(row / kBatchRows, &grouping.levels[row]);
+                  });
   // Each further column splits the levels so far.
   for (std::size_t used = 2; used <= columns.size(); ++used) {
     std::unordered_map<std::uint64_t, std::uint32_t> pairs;
@@ -42,37 +94,33 @@ Grouping group_rows(const Table& table, const GroupTerm& term) {
   return grouping;
 }
 
-void count_levels(Grouping& grouping, const RowFlags& used) {
-  grouping.counts.assign(grouping.labels.size(), 0);
-  for (std::size_t row = 0; row < used.size(); ++row) {
-    if (used[row] != 0) ++grouping.counts[grouping.levels[row]];
-  }
-}
+void count_levels(Grouping& grouping, const RowFlags& used) { tally_levels(grouping, used); }
 
-void compact(Grouping& grouping, const RowFlags& used) {
+void compact(Grouping& grouping, const RowFlags& used, std::span<const std::uint64_t> batch_starts) {
   // Ties go by first use, so that neither dropped rows nor the labels' spelling change the numbering.
-  std::vector<std::uint32_t> order;
-  grouping.counts.assign(grouping.labels.size(), 0);
-  for (std::size_t row = 0; row < used.size(); ++row) {
-    if (used[row] != 0 && grouping.counts[grouping.levels[row]]++ == 0) order.push_back(grouping.levels[row]);
-  }
-  std::stable_sort(order.begin(), order.end(),
-                   [&](std::uint32_t a, std::uint32_t b) { return grouping.counts[a] > grouping.counts[b]; });
+  const std::vector<std::uint32_t> order = by_descending_count(tally_levels(grouping, used), grouping.counts);
   std::vector<std::uint32_t> renumbered(grouping.labels.size());
-  Names labels;
-  std::vector<std::uint64_t> counts;
-  for (const std::uint32_t level : order) {
-    renumbered[level] = static_cast<std::uint32_t>(labels.size());
-    labels.push_back(std::move(grouping.labels[level]));
-    counts.push_back(grouping.counts[level]);
-  }
-  std::size_t kept = 0;
-  for (std::size_t row = 0; row < used.size(); ++row) {
-    if (used[row] != 0) grouping.levels[kept++] = renumbered[grouping.levels[row]];
-  }
-  grouping.levels.resize(kept);
+  Names labels(order.size());
+  std::vector<std::uint64_t> counts(order.size());
+  parallel_ranges(order.size(), kBatchRows, [&](std::size_t first, std::size_t end) {
+    for (std::size_t rank = first; rank < end; ++rank) {
+      renumbered[order[rank]] = static_cast<std::uint32_t>(rank);
+      labels[rank] = std::move(grouping.labels[order[rank]]);
+      counts[rank] = grouping.counts[order[rank]];
+    }
+  });
   grouping.labels = std::move(labels);
   grouping.counts = std::move(counts);
+
+  const bool in_place = batch_starts.back() == used.size();
+  LargeVector<std::uint32_t> kept(in_place ? 0 : batch_starts.back());
+  parallel_ranges(used.size(), kTaskRows, [&](std::size_t first, std::size_t end) {
+    std::uint32_t* out = (in_place ? grouping.levels : kept).data() + batch_starts[first / kBatchRows];
+    for (std::size_t row = first; row < end; ++row) {
+      if (used[row] != 0) *out++ = renumbered[grouping.levels[row]];
+    }
+  });
+  if (!in_place) grouping.levels = std::move(kept);
 }
 
 }  // namespace crosshatch

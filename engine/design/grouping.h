@@ -25,7 +25,8 @@ Grouping group_rows(const Table& table, const GroupTerm& term);
 void count_levels(Grouping& grouping, const RowFlags& used);
 
 /// Keeps only the used rows and the levels that they have, and numbers those by descending count, so that
-/// equal counts are adjacent and the most often read effects lie together.
-void compact(Grouping& grouping, const RowFlags& used);
+/// equal counts are adjacent and the most often read effects lie together. `batch_starts` are the
+/// design's.
+void compact(Grouping& grouping, const RowFlags& used, std::span<const std::uint64_t> batch_starts);
 
 }  // namespace crosshatch

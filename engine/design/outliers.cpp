@@ -4,6 +4,8 @@
 #include <bit>
 #include <cmath>
 
+#include "kernels/dense.h"
+
 namespace crosshatch {
 namespace {
 
@@ -42,18 +44,26 @@ Vector sample_of(const Design& design, const Reader& reader) {
   return sample;
 }
 
+/// Of all rows, used or not.
+kernels::Extent extent_of(const Table& table, const Expression& expression, const Reader& reader) {
+  if (expression.kind == Expression::kColumn) {
+    if (const auto& known = table.column({expression.name, ColumnKind::kNumbers}).numbers.extent())
+      return *known;
+  }
+  kernels::Extent extent;
+  for_batches(table, reader, 1, [&](std::uint64_t, std::span<const double> values) {
+    extent = extent.with(kernels::extent_of(values));
+  });
+  return extent;
+}
+
 /// The quick test, which most columns pass: no value is far enough out to leave a gap.
-bool is_compact(const Design& design, const Reader& reader, const Vector& sample, double centre) {
+bool is_compact(const kernels::Extent& extent, const Vector& sample, double centre) {
   Vector distances;
   for (const double value : sample) {
     if (value != centre) distances.push_back(std::abs(value - centre));
   }
-  const double limit = kGap * median_of(distances);
-  std::ptrdiff_t beyond = 0;
-  for_batches(design.table, reader, 1, [&](std::uint64_t, std::span<const double> values) {
-    beyond += std::ranges::count_if(values, [&](double value) { return std::abs(value - centre) > limit; });
-  });
-  return beyond == 0;
+  return extent.reach(centre) <= kGap * median_of(distances);
 }
 
 /// The distances from the centre that share a binary exponent.
@@ -65,10 +75,11 @@ struct Octave {
 
 }  // namespace
 
-std::optional<Outliers> find_outliers(const Design& design, const Reader& reader) {
+std::optional<Outliers> find_outliers(const Design& design, const Expression& expression) {
+  const Reader reader = number_reader(expression, design.table, design.model.codings);
   const Vector sample = sample_of(design, reader);
   const double centre = median_of(sample);
-  if (is_compact(design, reader, sample, centre)) return std::nullopt;
+  if (is_compact(extent_of(design.table, expression, reader), sample, centre)) return std::nullopt;
 
   Outliers outliers{.value = centre, .centre = centre};
   std::vector<Octave> octaves(2048);

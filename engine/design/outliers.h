@@ -20,6 +20,6 @@ struct Outliers {
 };
 
 /// Among the rows that are used.
-std::optional<Outliers> find_outliers(const Design& design, const Reader& reader);
+std::optional<Outliers> find_outliers(const Design& design, const Expression& expression);
 
 }  // namespace crosshatch

@@ -42,8 +42,9 @@ inline constexpr std::array kCountOptions{
     CountOption{"draws", &MethodOptions::draws, 1, kMaxIterations, false,
                 "Draws kept for each chain. This fixes the length, unless there is a target too"},
     CountOption{"thin", &MethodOptions::thin, 1, kMaxIterations, false, "Iterations for each kept draw"},
-    CountOption{"target_ess", &MethodOptions::target_ess, 1, kMaxIterations, false,
-                "Sample until converged, with this bulk ESS (default 1,000 for collapsed)"},
+    CountOption{
+        "target_ess", &MethodOptions::target_ess, 1, kMaxIterations, false,
+        "Sample until converged, with this bulk ESS (default 1,000 for collapsed, 400 for psgld and sgld)"},
     CountOption{"max_draws", &MethodOptions::max_draws, 1, kMaxIterations, false,
                 "Draws for each chain at which that gives up"},
     CountOption{"max_warmup", &MethodOptions::max_warmup, 0, kMaxIterations, false,

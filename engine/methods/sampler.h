@@ -43,12 +43,14 @@ class Chains {
 
 /// A method set up for one data set.
 struct Sampler {
-  RunLength length;          // with a target, that of the first stage
-  Count default_target_ess;  // if the user gives neither a target nor the draws
-  std::string kind;          // of its step, if it has several
-  MethodOptions settings;    // its other settings, with the defaults filled in
+  RunLength length;             // with a target, that of the first stage
+  Count default_target_ess;     // if the user gives neither a target nor the draws
+  std::uint32_t patience = 32;  // a target gives up at this multiple of the length that should meet it
+  std::string kind;             // of its step, if it has several
+  MethodOptions settings;       // its other settings, with the defaults filled in
   std::size_t chains_in_task = 1;
-  double step_nanoseconds = 0;  // roughly, to weigh progress
+  std::uint32_t steps_in_scan = 1;  // after which all effects are new
+  double step_nanoseconds = 0;      // roughly, to weigh progress
   double task_bytes = 0;
   Names warnings;
   /// Starts `chains_in_task` chains from dispersed points. The stream names the first of them.

@@ -1,5 +1,7 @@
 #include "engine/posterior/diagnostics.h"
 
+#include <boost/sort/pdqsort/pdqsort.hpp>
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -25,15 +27,30 @@ Matrix split_chains(const Vector& draws, std::size_t chains) {
   return halves;
 }
 
+double score_of_rank(double rank, std::size_t count) {
+  return normal_quantile((rank - 0.375) / (static_cast<double>(count) + 0.25));
+}
+
 /// Replaces the entries by the normal scores of their ranks. Ties share their mean rank.
-Matrix normal_scores(const Ranked& ranked, Matrix halves) {
-  const auto count = static_cast<double>(ranked.size());
+Matrix normal_scores(const Ranked& ranked, const Vector& of_ranks, Matrix halves) {
   for (std::size_t first = 0, end = 0; first < ranked.size(); first = end) {
     while (end < ranked.size() && ranked[end].first == ranked[first].first) ++end;
-    const double score = normal_quantile((static_cast<double>(first + end + 1) / 2 - 0.375) / (count + 0.25));
+    const double score = end == first + 1
+                             ? of_ranks[first]
+                             : score_of_rank(static_cast<double>(first + end + 1) / 2, ranked.size());
     for (std::size_t k = first; k < end; ++k) halves.entries()[ranked[k].second] = score;
   }
   return halves;
+}
+
+/// The scores of the ranks 1 … count, which are symmetric.
+Vector scores_of_ranks(std::size_t count) {
+  Vector scores(count);
+  for (std::size_t i = 0; i < count / 2; ++i) {
+    scores[i] = score_of_rank(static_cast<double>(i + 1), count);
+    scores[count - 1 - i] = -scores[i];
+  }
+  return scores;
 }
 
 /// The same places, ordered by distance from the median.
@@ -158,12 +175,14 @@ Diagnostics diagnose(const Vector& draws, std::size_t chains, const Distribution
   const Matrix halves = split_chains(draws, chains);
   Ranked ranked;
   for (const double value : halves.entries()) ranked.emplace_back(value, ranked.size());
-  std::sort(ranked.begin(), ranked.end(), [](const auto& a, const auto& b) { return a.first < b.first; });
-  const Matrix scores = normal_scores(ranked, halves);
+  boost::sort::pdqsort_branchless(ranked.begin(), ranked.end(),
+                                  [](const auto& a, const auto& b) { return a.first < b.first; });
+  const Vector of_ranks = scores_of_ranks(ranked.size());
+  const Matrix scores = normal_scores(ranked, of_ranks, halves);
   // Formed as R forms it, because its last bit decides whether the two middle draws tie once folded.
   const double median = (pooled.values()[(draws.size() - 1) / 2] + pooled.values()[draws.size() / 2]) / 2;
   const double bulk = rhat_of(scores);
-  const double tails = rhat_of(normal_scores(folded(ranked, median), halves));
+  const double tails = rhat_of(normal_scores(folded(ranked, median), of_ranks, halves));
   const double low = quantile_ess(halves, pooled.quantile(0.05));
   const double high = quantile_ess(halves, pooled.quantile(0.95));
   return {.rhat = either_or_none(bulk, tails, std::max(bulk, tails)),

@@ -1,12 +1,15 @@
 #include "engine/posterior/distribution.h"
 
+#include <boost/sort/pdqsort/pdqsort.hpp>
+
 #include <algorithm>
 #include <cmath>
 
 namespace crosshatch {
 
 Distribution::Distribution(Vector sample) : values_(std::move(sample)), ends_(values_.size()) {
-  if (!std::is_sorted(values_.begin(), values_.end())) std::sort(values_.begin(), values_.end());
+  if (!std::is_sorted(values_.begin(), values_.end()))
+    boost::sort::pdqsort_branchless(values_.begin(), values_.end());
   // Division rounds correctly, so equal fractions of different samples give equal ends.
   for (std::size_t i = 0; i < ends_.size(); ++i)
     ends_[i] = static_cast<double>(i + 1) / static_cast<double>(ends_.size());

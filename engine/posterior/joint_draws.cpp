@@ -16,11 +16,11 @@ JointDraws::JointDraws(const Posterior& posterior, const Effects& effects,
       parameters_(j, s) =
           series[samples[s] / kept.size() * posterior.length.draws + kept[samples[s] % kept.size()]];
   }
-  Vector draw(effects.levels());
+  std::vector<float> draw(effects.levels());
   for (std::size_t s = 0; s < size(); ++s) {
     stop_if_abandoned();
     posterior.draws->read_effects(samples[s] / kept.size(), {samples[s] % kept.size(), 1}, draw);
-    for (std::size_t i = 0; i < draw.size(); ++i) effects_[i * size() + s] = static_cast<float>(draw[i]);
+    for (std::size_t i = 0; i < draw.size(); ++i) effects_[i * size() + s] = draw[i];
   }
 }
 

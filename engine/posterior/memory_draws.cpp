@@ -19,18 +19,11 @@ class MemoryDraws final : public Draws {
                                           {0, lengths_[phase]});
     }
     if (!effects_) return;
-    constexpr std::uint64_t kValuesAtOnce = 1U << 18U;
     const std::uint64_t kept = effects_->kept_draws.size();
-    const std::uint64_t piece = 1 + kValuesAtOnce / effects_->levels();
-    effect_draws_.reserve(chains_ * kept * effects_->levels());
-    Vector values;
-    for (std::uint64_t chain = 0; chain < chains_; ++chain) {
-      for (std::uint64_t first = 0; first < kept; first += piece) {
-        values.resize(std::min(piece, kept - first) * effects_->levels());
-        from.draws->read_effects(chain, {first, std::min(piece, kept - first)}, values);
-        effect_draws_.insert(effect_draws_.end(), values.begin(), values.end());
-      }
-    }
+    const std::size_t size = kept * effects_->levels();
+    effect_draws_.resize(chains_ * size);
+    for (std::uint64_t chain = 0; chain < chains_; ++chain)
+      from.draws->read_effects(chain, {0, kept}, std::span(effect_draws_).subspan(chain * size, size));
   }
 
   [[nodiscard]] Vector read(Phase phase, Range series, Range chains, Range draws) const override {
@@ -47,7 +40,7 @@ class MemoryDraws final : public Draws {
 
   [[nodiscard]] std::shared_ptr<const Effects> effects() const override { return effects_; }
 
-  void read_effects(std::uint64_t chain, Range kept, std::span<double> out) const override {
+  void read_effects(std::uint64_t chain, Range kept, std::span<float> out) const override {
     const std::size_t levels = effects_->levels();
     std::copy_n(&effect_draws_[(chain * effects_->kept_draws.size() + kept.first) * levels],
                 kept.count * levels, out.begin());

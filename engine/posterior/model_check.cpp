@@ -32,7 +32,7 @@ std::vector<Replicate> read_draws(const SampleRows& sample, const Posterior& res
   const std::shared_ptr<const Effects> effects = result.effects();
   const std::size_t kept = effects->kept_draws.size();
   std::vector<Replicate> replicates(kReplicates);
-  Vector all(effects->levels());
+  std::vector<float> all(effects->levels());
   for (std::size_t r = 0; r < kReplicates; ++r) {
     const std::size_t chain = r % result.length.chains;
     const std::size_t draw = kept - 1 - r / result.length.chains % kept;
@@ -130,7 +130,7 @@ SampleRows sample_rows(const Design& design, const DesignMatrix& matrix, const P
       const Grouping& grouping = design.groupings[effects[e].factor];
       sample.values.push_back(at_or_one(matrix.effect_column(e)));
       sample.effects.push_back(first + grouping.levels[used]);
-      first += grouping.labels.size();
+      first += grouping.counts.size();
     }
   }
   return sample;

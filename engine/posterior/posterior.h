@@ -50,7 +50,7 @@ class Draws {
   /// Null if none were kept.
   [[nodiscard]] virtual std::shared_ptr<const Effects> effects() const = 0;
   /// Some of one chain's joint draws of the effects: by draw, then level, factor after factor.
-  virtual void read_effects(std::uint64_t chain, Range kept, std::span<double> out) const = 0;
+  virtual void read_effects(std::uint64_t chain, Range kept, std::span<float> out) const = 0;
   /// How many chains are best read together.
   [[nodiscard]] virtual std::uint64_t chains_together() const = 0;
 };

@@ -23,19 +23,11 @@ Distribution barycenter_of(const std::vector<Distribution>& inputs) {
   return barycenter.distribution();
 }
 
-/// Sorts each chain and merges them, which gives both kinds of distribution for the price of one.
-void add_run(Vector series, std::size_t chains, Samples& draws) {
+void add_run(const Vector& series, std::size_t chains, Samples& draws) {
   const std::size_t length = series.size() / chains;
-  const auto start = [&](std::size_t chain) { return series.begin() + std::min(chain, chains) * length; };
-  for (std::size_t chain = 0; chain < chains; ++chain) {
-    std::sort(start(chain), start(chain + 1));
-    draws.chains.emplace_back(Vector(start(chain), start(chain + 1)));
-  }
-  for (std::size_t width = 1; width < chains; width *= 2) {
-    for (std::size_t chain = 0; chain < chains; chain += 2 * width)
-      std::inplace_merge(start(chain), start(chain + width), start(chain + 2 * width));
-  }
-  draws.runs.emplace_back(std::move(series));
+  for (const double* first = series.data(); first < series.data() + series.size(); first += length)
+    draws.chains.emplace_back(Vector(first, first + length));
+  draws.runs.emplace_back(series);
 }
 
 /// Across runs, each diagnostic is the worst one.

@@ -28,8 +28,7 @@ RunLength ChainTask::saved_length() const {
 void ChainTask::start(SpareTeam& team) {
   chains_ = job_.sampler.start(job_.problem.stream.with_chain(bundle_.first_chain), team);
   if (effect_draws_ > 0 && chains_->effects() != nullptr) {
-    recorder_ = std::make_unique<EffectRecorder>(job_.problem.data, job_.sampler.length, effect_draws_,
-                                                 bundle_.chains);
+    recorder_ = std::make_unique<EffectRecorder>(job_, job_.sampler.length, effect_draws_, bundle_.chains);
   }
   record_.resize(kTimesInRecord + bundle_.chains * job_.problem.data.layout.size());
   if (auto state = bundle_.storage->restore()) {
@@ -71,7 +70,7 @@ void ChainTask::record_if_kept(std::uint32_t iteration, SpareTeam& team) {
   if (!recorder_ || iteration < progress_.length.warmup) return;
   const std::uint32_t draw = (iteration - progress_.length.warmup) / first.thin;
   if (!recorder_->wants(draw)) return;
-  recorder_->record(draw, *chains_->effects(), team, [&](std::size_t, std::span<const double> values) {
+  recorder_->record(draw, *chains_->effects(), team, [&](std::size_t, std::span<const float> values) {
     bundle_.storage->effects().append(values);
   });
 }

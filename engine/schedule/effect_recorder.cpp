@@ -8,14 +8,15 @@
 
 namespace crosshatch {
 
-EffectRecorder::EffectRecorder(const Dataset& data, const RunLength& first, std::uint32_t effect_draws,
+EffectRecorder::EffectRecorder(const Job& job, const RunLength& first, std::uint32_t effect_draws,
                                std::size_t chains)
-    : data_(data),
+    : data_(job.problem.data),
       first_(first),
       chains_(chains),
       wanted_(effect_draws),
-      visit_every_(std::max(1U, first.draws / std::max(100U, 2000 / first.chains))),
-      sums_(data.zero_effects()),
+      visit_every_(std::max(
+          {1U, job.sampler.steps_in_scan / first.thin, first.draws / std::max(100U, 2000 / first.chains)})),
+      sums_(data_.zero_effects()),
       squares_(sums_) {}
 
 // Each stage logs what a run of its length would: evenly spread draws that end with its last.
@@ -41,14 +42,22 @@ void EffectRecorder::record(std::uint32_t draw, const LevelValues& effects, Team
   }
   if (!is_logged(draw)) return;
 
-  Vector values(data_.effect_count());
-  for (std::size_t chain = 0; chain < chains_; ++chain) {
-    double* out = values.data();
-    for (const LargeVector<Lanes>& factor : effects) {
-      for (const Lanes& effect : factor) *out++ = data_.store.conditioning.unit * effect[chain];
-    }
-    log(chain, values);
+  const std::size_t count = data_.effect_count();
+  const double unit = data_.store.conditioning.unit;
+  logged_.resize(chains_ * count);
+  float* out = logged_.data();
+  for (const LargeVector<Lanes>& factor : effects) {
+    team.split(factor.size(), 10 * static_cast<double>(factor.size()),
+               [&](std::size_t first, std::size_t end) {
+                 for (std::size_t i = first; i < end; ++i) {
+                   for (std::size_t chain = 0; chain < chains_; ++chain)
+                     out[chain * count + i] = static_cast<float>(unit * factor[i][chain]);
+                 }
+               });
+    out += factor.size();
   }
+  for (std::size_t chain = 0; chain < chains_; ++chain)
+    log(chain, std::span(logged_).subspan(chain * count, count));
 }
 
 EffectRecorder::Kept EffectRecorder::kept(std::uint32_t draws) const {
@@ -66,40 +75,45 @@ EffectRecorder::Kept EffectRecorder::kept(std::uint32_t draws) const {
   return kept;
 }
 
-std::vector<FactorEffects> EffectRecorder::combine(const std::vector<const EffectRecorder*>& recorders) {
+void EffectRecorder::combine_level(const std::vector<const EffectRecorder*>& recorders, std::size_t k,
+                                   std::size_t level, FactorEffects& out) {
   const EffectRecorder& first = *recorders.front();
-  const Dataset& data = first.data_;
-  const double unit = data.store.conditioning.unit;
+  const double unit = first.data_.store.conditioning.unit;
   const double visits = first.visits_;
   const double chains = first.first_.chains;
   const double count = chains * visits;
-  std::vector<FactorEffects> factors;
-  for (std::size_t k = 0; k < first.sums_.size(); ++k) {
-    const EffectColumn& effect = data.effects[k];
-    FactorEffects& factor =
-        factors.emplace_back(FactorEffects{effect.group, effect.term, data.level_labels[effect.factor],
-                                           data.store.factors[effect.factor].counts});
-    for (std::size_t level = 0; level < first.sums_[k].size(); ++level) {
-      double sum = 0;
-      double squares = 0;
-      double squared_sums = 0;
-      for (const EffectRecorder* recorder : recorders) {
-        for (std::size_t chain = 0; chain < recorder->chains_; ++chain) {
-          const double own = recorder->sums_[k][level][chain];
-          sum += own;
-          squared_sums += own * own;
-          squares += recorder->squares_[k][level][chain];
-        }
-      }
-      factor.means.push_back(unit * sum / count);
-      factor.sds.push_back(unit *
-                           std::sqrt(std::max(0.0, squares - sum * sum / count) / std::max(1.0, count - 1)));
-      const double within = (squares - squared_sums / visits) / (count - chains);
-      const double of_means = (squared_sums - sum * sum / chains) / (visits * visits * (chains - 1));
-      const bool known = chains > 1 && visits > 1 && within > 0;
-      factor.rhats.push_back(known ? std::sqrt(1 - 1 / visits + std::max(0.0, of_means) / within)
-                                   : std::nan(""));
+  double sum = 0;
+  double squares = 0;
+  double squared_sums = 0;
+  for (const EffectRecorder* recorder : recorders) {
+    for (std::size_t chain = 0; chain < recorder->chains_; ++chain) {
+      const double own = recorder->sums_[k][level][chain];
+      sum += own;
+      squared_sums += own * own;
+      squares += recorder->squares_[k][level][chain];
     }
+  }
+  out.means[level] = unit * sum / count;
+  out.sds[level] = unit * std::sqrt(std::max(0.0, squares - sum * sum / count) / std::max(1.0, count - 1));
+  const double within = (squares - squared_sums / visits) / (count - chains);
+  const double of_means = (squared_sums - sum * sum / chains) / (visits * visits * (chains - 1));
+  const bool known = chains > 1 && visits > 1 && within > 0;
+  out.rhats[level] = known ? std::sqrt(1 - 1 / visits + std::max(0.0, of_means) / within) : std::nan("");
+}
+
+std::vector<FactorEffects> EffectRecorder::combine(const std::vector<const EffectRecorder*>& recorders) {
+  constexpr std::size_t kLevelsInTask = 1024;
+  const Dataset& data = recorders.front()->data_;
+  std::vector<FactorEffects> factors;
+  for (const EffectColumn& effect : data.effects) {
+    const std::size_t k = factors.size();
+    const Vector zeros(data.store.factors[effect.factor].levels());
+    factors.push_back({effect.group, effect.term, data.level_labels[effect.factor],
+                       data.store.factors[effect.factor].counts, zeros, zeros, zeros});
+    parallel_ranges(zeros.size(), kLevelsInTask, [&](std::size_t first, std::size_t end) {
+      for (std::size_t level = first; level < end; ++level)
+        combine_level(recorders, k, level, factors.back());
+    });
   }
   return factors;
 }
@@ -118,7 +132,7 @@ std::deque<EffectRecorder> draw_effects_afterwards(const Job& job, const RunLeng
   for (std::size_t first = 0; first < bundles.size(); first += kLanes) {
     const std::span<ChainBundle> chains =
         std::span(bundles).subspan(first, std::min(kLanes, bundles.size() - first));
-    EffectRecorder& recorder = recorders.emplace_back(job.problem.data, length, effect_draws, chains.size());
+    EffectRecorder& recorder = recorders.emplace_back(job, length, effect_draws, chains.size());
     ConditionalEffects effects(job.problem);
     std::uint32_t scans = 0;
     for (std::uint32_t draw = 0; draw < length.draws; ++draw) {
@@ -132,7 +146,7 @@ std::deque<EffectRecorder> draw_effects_afterwards(const Job& job, const RunLeng
         if (monitor.cancelled()) throw Cancelled();
         effects.scan(job.problem.stream.with_chain(first).at(scans, kStage), team);
       }
-      recorder.record(draw, effects.effects(), team, [&](std::size_t lane, std::span<const double> values) {
+      recorder.record(draw, effects.effects(), team, [&](std::size_t lane, std::span<const float> values) {
         chains[lane].storage->effects().append(values);
       });
     }

@@ -11,10 +11,10 @@ namespace crosshatch {
 
 class EffectRecorder {
  public:
-  using Logger = std::function<void(std::size_t chain, std::span<const double> values)>;
+  using Logger = std::function<void(std::size_t chain, std::span<const float> values)>;
 
   /// `first` is the length of the run's first stage.
-  EffectRecorder(const Dataset& data, const RunLength& first, std::uint32_t effect_draws, std::size_t chains);
+  EffectRecorder(const Job& job, const RunLength& first, std::uint32_t effect_draws, std::size_t chains);
 
   /// Whether this draw adds to the moments or is logged. About 2,000 in the first stage are enough.
   [[nodiscard]] bool wants(std::uint32_t draw) const {
@@ -35,6 +35,8 @@ class EffectRecorder {
   static std::vector<FactorEffects> combine(const std::vector<const EffectRecorder*>& recorders);
 
  private:
+  static void combine_level(const std::vector<const EffectRecorder*>& recorders, std::size_t k,
+                            std::size_t level, FactorEffects& out);
   [[nodiscard]] bool is_logged(std::uint32_t draw) const;
 
   const Dataset& data_;
@@ -46,6 +48,7 @@ class EffectRecorder {
 
   LevelValues sums_;
   LevelValues squares_;
+  LargeVector<float> logged_;  // scratch
 };
 
 /// For a method whose chains have no effects: draws them given the logged draws of θ.

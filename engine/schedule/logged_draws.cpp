@@ -32,10 +32,10 @@ Vector LoggedDraws::read(Phase phase, Range series, Range chains, Range draws) c
   return out;
 }
 
-void LoggedDraws::read_effects(std::uint64_t chain, Range kept, std::span<double> out) const {
+void LoggedDraws::read_effects(std::uint64_t chain, Range kept, std::span<float> out) const {
   const ChainBundle& bundle = bundles_[chain / chains_together()];
   const std::size_t levels = effects_->levels();
-  const Log& log = bundle.storage->effects();
+  const Log<float>& log = bundle.storage->effects();
   for (std::uint64_t d = 0; d < kept.count; ++d) {
     const std::uint64_t record = log.size() - effect_ages_[kept.first + d] * bundle.chains * levels;
     log.read(record + (chain - bundle.first_chain) * levels, out.subspan(d * levels, levels));

@@ -18,7 +18,7 @@ class LoggedDraws final : public Draws {
 
   [[nodiscard]] Vector read(Phase phase, Range series, Range chains, Range draws) const override;
   [[nodiscard]] std::shared_ptr<const Effects> effects() const override { return effects_; }
-  void read_effects(std::uint64_t chain, Range kept, std::span<double> out) const override;
+  void read_effects(std::uint64_t chain, Range kept, std::span<float> out) const override;
   [[nodiscard]] std::uint64_t chains_together() const override { return bundles_.front().chains; }
 
  private:

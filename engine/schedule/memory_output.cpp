@@ -7,28 +7,29 @@
 namespace crosshatch {
 namespace {
 
-class MemoryLog final : public Log {
+template <class Number>
+class MemoryLog final : public Log<Number> {
  public:
-  void append(std::span<const double> values) override {
+  void append(std::span<const Number> values) override {
     values_.insert(values_.end(), values.begin(), values.end());
   }
   [[nodiscard]] std::uint64_t size() const override { return values_.size(); }
-  void read(std::uint64_t first, std::span<double> out) const override {
+  void read(std::uint64_t first, std::span<Number> out) const override {
     std::copy_n(&values_[first], out.size(), out.begin());
   }
 
  private:
-  Vector values_;
+  std::vector<Number> values_;
 };
 
 class MemoryStorage final : public TaskStorage {
  public:
-  Log& draws() override { return draws_; }
-  Log& effects() override { return effects_; }
+  Log<double>& draws() override { return draws_; }
+  Log<float>& effects() override { return effects_; }
 
  private:
-  MemoryLog draws_;
-  MemoryLog effects_;
+  MemoryLog<double> draws_;
+  MemoryLog<float> effects_;
 };
 
 }  // namespace

@@ -12,12 +12,13 @@
 namespace crosshatch {
 
 /// Numbers that are appended while a task runs and read back when its method has finished.
+template <class Number>
 class Log {
  public:
   virtual ~Log() = default;
-  virtual void append(std::span<const double> values) = 0;
+  virtual void append(std::span<const Number> values) = 0;
   [[nodiscard]] virtual std::uint64_t size() const = 0;
-  virtual void read(std::uint64_t first, std::span<double> out) const = 0;
+  virtual void read(std::uint64_t first, std::span<Number> out) const = 0;
 };
 
 /// The storage of one task, which is one bundle of chains. One thread uses it at a time.
@@ -25,9 +26,9 @@ class TaskStorage {
  public:
   virtual ~TaskStorage() = default;
   /// A record for each kept draw, warm-up first: elapsed seconds, CPU seconds, then each chain's parameters.
-  virtual Log& draws() = 0;
+  virtual Log<double>& draws() = 0;
   /// A record for each kept draw of the effects: each chain's effects, factor after factor.
-  virtual Log& effects() = 0;
+  virtual Log<float>& effects() = 0;
   /// Saves `state` and the logs as they stand, all or nothing.
   virtual void checkpoint(const std::string& /*state*/) {}
   /// Returns the last checkpoint's state, if there is one, and takes the logs back to it.

@@ -5,7 +5,6 @@
 namespace crosshatch {
 namespace {
 
-constexpr std::uint64_t kPatience = 32;  // multiples of the length that a good sampler would need
 constexpr std::uint32_t kShortRun = 250;
 
 std::uint32_t within_limit(std::uint64_t count) {
@@ -21,18 +20,19 @@ std::optional<Target> target_of(const Sampler& sampler, const MethodOptions& opt
   const RunLength& first = sampler.length;
   return Target{
       .ess = *ess,
-      .max_draws = options.max_draws.value_or(
-          within_limit(kPatience * std::max({kShortRun, first.draws, *ess / first.chains + 1}))),
+      .max_draws = options.max_draws.value_or(within_limit(
+          std::uint64_t{sampler.patience} * std::max({kShortRun, first.draws, *ess / first.chains + 1}))),
       .max_warmup = options.max_warmup.value_or(options.warmup.value_or(default_max_warmup(first)))};
 }
 
 std::uint32_t default_max_warmup(const RunLength& first) {
-  return within_limit(kPatience / 4 * first.iterations());
+  constexpr std::uint64_t kMostStages = 8;
+  return within_limit(kMostStages * first.iterations());
 }
 
 std::uint32_t stage_beyond(std::uint32_t draws, const RunLength& first) {
   std::uint64_t stage = first.draws;
-  while (stage <= draws) stage += (stage + 1) / 2;
+  while (stage <= draws) stage += stage < kShortRun ? (stage + 4) / 5 : (stage + 1) / 2;
   return within_limit(stage);
 }
 

@@ -19,7 +19,8 @@ std::optional<Target> target_of(const Sampler& sampler, const MethodOptions& opt
 /// How far warm-up may lengthen itself by default.
 std::uint32_t default_max_warmup(const RunLength& first);
 
-/// The shortest stage that has more than `draws` draws. Each is half as long again as the one before.
+/// The shortest stage that has more than `draws` draws. Each is half as long again as the one before,
+/// or only a fifth while they are so short that one may fail by chance.
 std::uint32_t stage_beyond(std::uint32_t draws, const RunLength& first);
 
 /// The length at the end of the next stage, or none if the run should stop.

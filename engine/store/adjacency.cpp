@@ -2,61 +2,105 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
-#include "engine/base/errors.h"
-#include "engine/store/level_lists.h"
+#include "engine/base/arena.h"
 
 namespace crosshatch {
+namespace {
 
-Adjacency::Adjacency(const Grouping& own, const Grouping& other, LargeVector<std::uint64_t>* positions) {
-  if (own.counts.front() > UINT32_MAX) refuse("subset methods take at most 2^32 observations of one level.");
-  const LevelLists<std::uint32_t> cells(own, [&](std::uint64_t i) { return other.levels[i]; });
-  LargeVector<std::uint32_t> offsets(positions != nullptr ? cells.size() : 0);  // in the order of `cells`
-  std::vector<std::uint64_t> bitmap(other.labels.size() / 64 + 1);
-  std::vector<std::uint32_t> word_offsets(bitmap.size());
-  std::vector<std::uint32_t> repeats(other.labels.size());
-  std::vector<std::vector<std::uint32_t>> layers;  // the k-th holds each cell's k-th observation
-  std::vector<std::uint32_t> touched;
-  word_starts_.push_back(0);
-  for (std::size_t level = 0; level < cells.levels(); ++level) {
-    const std::span<const std::uint32_t> list = cells[level];
-    for (std::uint32_t k = 0; k < list.size(); ++k) {
-      const std::uint32_t layer = repeats[list[k]]++;
-      if (layer == layers.size()) layers.emplace_back();
-      layers[layer].push_back(k);
+using kernels::CellWord;
+using kernels::kWordCells;
+
+struct Observation {
+  std::uint32_t cell;
+  std::uint32_t number;
+};
+
+/// Writes one level's words after another's.
+class WordWriter {
+ public:
+  WordWriter(std::size_t cells, std::span<std::uint32_t> positions)
+      : bitmap_(cells / kWordCells + 1), starts_(bitmap_.size()), positions_(positions) {}
+
+  /// Each layer of words takes the first observation that is left in each cell.
+  void add_level(std::span<Observation> left, std::uint32_t position) {
+    while (!left.empty()) {
+      layer_.clear();
+      std::size_t repeats = 0;
+      for (const Observation observation : left) {
+        if (mark(observation.cell)) {
+          layer_.push_back(observation);
+        } else {
+          left[repeats++] = observation;
+        }
+      }
+      position = add_layer(position);
+      left = left.first(repeats);
     }
-    std::uint32_t offset = 0;
-    for (std::vector<std::uint32_t>& layer : layers) {
-      if (layer.empty()) break;
-      for (const std::uint32_t k : layer) {
-        if (bitmap[list[k] / 64] == 0) touched.push_back(list[k] / 64);
-        bitmap[list[k] / 64] |= std::uint64_t{1} << (list[k] % 64);
-        repeats[list[k]] = 0;
-      }
-      std::sort(touched.begin(), touched.end());
-      for (const std::uint32_t index : touched) {
-        words_.push_back({bitmap[index], index, offset});
-        word_offsets[index] = offset;
-        offset += std::popcount(bitmap[index]);
-      }
-      for (std::size_t i = 0; positions != nullptr && i < layer.size(); ++i) {
-        const std::uint32_t cell = list[layer[i]];
-        const std::uint64_t earlier = bitmap[cell / 64] & ((std::uint64_t{1} << (cell % 64)) - 1);
-        offsets[cells.start(level) + layer[i]] = word_offsets[cell / 64] + std::popcount(earlier);
-      }
-      for (const std::uint32_t index : touched) bitmap[index] = 0;
-      touched.clear();
-      layer.clear();
+  }
+
+  std::vector<CellWord> words;
+
+ private:
+  static std::uint32_t bit_of(std::uint32_t cell) { return 1U << (cell % kWordCells); }
+
+  /// False if it was marked already.
+  bool mark(std::uint32_t cell) {
+    std::uint32_t& bits = bitmap_[cell / kWordCells];
+    if (bits == 0) touched_.push_back(cell / kWordCells);
+    return (std::exchange(bits, bits | bit_of(cell)) & bit_of(cell)) == 0;
+  }
+
+  std::uint32_t add_layer(std::uint32_t position) {
+    std::sort(touched_.begin(), touched_.end());
+    for (const std::uint32_t index : touched_) {
+      words.push_back({bitmap_[index], index});
+      starts_[index] = std::exchange(position, position + std::popcount(bitmap_[index]));
     }
-    word_starts_.push_back(words_.size());
-    first_positions_.push_back(cells.start(level));
+    for (std::size_t i = 0; i < layer_.size() && !positions_.empty(); ++i) {
+      const auto [cell, number] = layer_[i];
+      positions_[number] =
+          starts_[cell / kWordCells] + std::popcount(bitmap_[cell / kWordCells] & (bit_of(cell) - 1));
+    }
+    for (const std::uint32_t index : touched_) bitmap_[index] = 0;
+    touched_.clear();
+    return position;
   }
-  if (positions == nullptr) return;
-  positions->resize(cells.size());
-  std::vector<std::uint64_t> next = first_positions_;
-  for (std::uint64_t i = 0; i < cells.size(); ++i) {
-    (*positions)[i] = first_positions_[own.levels[i]] + offsets[next[own.levels[i]]++];
-  }
+
+  std::vector<std::uint32_t> bitmap_;
+  std::vector<std::uint32_t> starts_;  // the position of each word's first observation
+  std::vector<std::uint32_t> touched_;
+  std::vector<Observation> layer_;
+  std::span<std::uint32_t> positions_;
+};
+
+}  // namespace
+
+Adjacency::Adjacency(const Grouping& own, const Grouping& other, std::span<const Block> blocks,
+                     std::span<std::uint32_t> positions)
+    : levels_(own.counts.size()), block_words_(blocks.size()) {
+  for (std::size_t i = 1; i < levels_.size(); ++i)
+    levels_[i].first_position = static_cast<std::uint32_t>(levels_[i - 1].first_position + own.counts[i - 1]);
+  SharedArena arena;
+  for_rows_of_blocks(own, blocks, {}, [&](std::size_t b, std::span<const BlockRow> rows) {
+    const std::span<Level> levels = std::span(levels_).subspan(blocks[b].first_level, blocks[b].levels());
+    std::vector<std::uint32_t> next;
+    for (const Level& level : levels) next.push_back(level.first_position - levels.front().first_position);
+    std::vector<Observation> sorted(rows.size());
+    for (const BlockRow& row : rows) sorted[next[row.target]++] = {other.levels[row.value], row.value};
+
+    WordWriter writer(other.counts.size(), positions);
+    for (std::size_t i = 0; i < levels.size(); ++i) {
+      const std::size_t before = writer.words.size();
+      writer.add_level(std::span(sorted).first(next[i]).subspan(i == 0 ? 0 : next[i - 1]),
+                       levels[i].first_position);
+      levels[i].size = static_cast<std::uint32_t>(writer.words.size() - before);
+    }
+    block_words_[b] = arena.copy<CellWord>(writer.words);
+    const CellWord* words = block_words_[b].get();
+    for (Level& level : levels) level.words = std::exchange(words, words + level.size);
+  });
 }
 
 }  // namespace crosshatch

@@ -1,38 +1,33 @@
-// A compressed bitmap of the occupied cells of a two-factor design. Meeting one of its rows with the bitmap
-// of a subset's columns finds the subset's observations 64 cells at a time.
+// The occupied cells of each level of one factor in a two-factor design, as compressed bitmaps.
 #pragma once
 
-#include <cstdint>
-#include <span>
-#include <vector>
-
-#include "engine/design/grouping.h"
+#include "engine/store/blocks.h"
+#include "kernels/cell_words.h"
 
 namespace crosshatch {
 
 class Adjacency {
  public:
-  /// The cells 64 × `index` + (each set bit). A cell with several observations appears in as many words.
-  struct Word {
-    std::uint64_t bits;
-    std::uint32_t index;
-    std::uint32_t offset;  // of its first observation, among the level's
-  };
-
   Adjacency() = default;
-  /// If `positions` is given, it receives each observation's place in the order of the bits.
-  Adjacency(const Grouping& own, const Grouping& other, LargeVector<std::uint64_t>* positions);
+  /// Unless `positions` is empty, it receives each observation's place in the order of the bits.
+  Adjacency(const Grouping& own, const Grouping& other, std::span<const Block> blocks,
+            std::span<std::uint32_t> positions);
 
-  [[nodiscard]] std::size_t levels() const { return first_positions_.size(); }
-  [[nodiscard]] std::span<const Word> words(std::size_t level) const {
-    return {&words_[word_starts_[level]], word_starts_[level + 1] - word_starts_[level]};
+  [[nodiscard]] std::size_t levels() const { return levels_.size(); }
+  [[nodiscard]] std::span<const kernels::CellWord> words(std::size_t level) const {
+    return {levels_[level].words, levels_[level].size};
   }
-  [[nodiscard]] std::uint64_t first_position(std::size_t level) const { return first_positions_[level]; }
+  [[nodiscard]] std::size_t first_position(std::size_t level) const { return levels_[level].first_position; }
 
  private:
-  LargeVector<Word> words_;
-  std::vector<std::uint64_t> word_starts_;
-  std::vector<std::uint64_t> first_positions_;
+  struct Level {
+    const kernels::CellWord* words;
+    std::uint32_t size;
+    std::uint32_t first_position;
+  };
+
+  std::vector<Level> levels_;
+  std::vector<std::shared_ptr<const kernels::CellWord>> block_words_;
 };
 
 }  // namespace crosshatch

@@ -4,13 +4,22 @@
 #include <array>
 
 #include "engine/store/adjacency.h"
+#include "engine/store/store.h"
 
 namespace crosshatch {
 
 struct CellIndex {
   std::array<Adjacency, 2> sides;
-  std::size_t stride = 0;      // a multiple of kLanes
-  LargeVector<double> values;  // x and then y, in the order of the first side's bits
+  std::size_t stride = 0;
+  /// x and then y, in the order of the first side's bits. Their rounding is far below a subset's noise.
+  LargeVector<float> values;
+
+  [[nodiscard]] const float* first_row(std::size_t level) const {
+    return &values[sides[0].first_position(level) * stride];
+  }
 };
+
+/// Frees the design's groupings before it takes room for the values.
+CellIndex index_cells(Design& design, const DesignMatrix& matrix, const Store& store);
 
 }  // namespace crosshatch

@@ -136,14 +136,13 @@ void Conditioning::shift_and_fit(const DesignMatrix& matrix, const Family& famil
     if (from != j) std::copy_n(batch.column(from).begin(), batch.rows(), batch.column(j).begin());
   }
   for (std::size_t j = 0; j < p; ++j) add_scaled(-least_squares[j], batch.column(j), batch.column(p));
-  for (double& value : batch.column(p)) value *= 1 / unit;
+  kernels::scale_and_shift(1 / unit, 0, batch.column(p));
 }
 
 void Conditioning::rotate(DesignBatch& batch) const {
   // The basis is upper triangular, so going backwards each column needs only columns not yet replaced.
   for (std::size_t j = kept.size(); j-- > 0;) {
-    const double own = basis(j, j);
-    for (double& value : batch.column(j)) value *= own;
+    kernels::scale_and_shift(basis(j, j), 0, batch.column(j));
     for (std::size_t k = 0; k < j; ++k) add_scaled(basis(k, j), batch.column(k), batch.column(j));
   }
 }

@@ -5,7 +5,6 @@
 #include <numeric>
 
 #include "engine/base/errors.h"
-#include "engine/base/parallel.h"
 #include "engine/store/identification.h"
 #include "engine/store/nesting.h"
 #include "engine/store/separation.h"
@@ -25,7 +24,7 @@ void cut_into_blocks(Factor& factor, double observations, std::size_t coefficien
   const double work = observations + kLevelCost * static_cast<double>(factor.levels());
   // Each block has a partial Gram matrix in each chain, so many coefficients allow few blocks.
   const double affordable = std::max(2.0, 1e6 / static_cast<double>(packed_size(coefficients) + 1));
-  const double blocks = 2 * std::ceil(std::min(std::sqrt(work) / 48, affordable / 2));
+  const double blocks = 2 * std::ceil(std::min(std::sqrt(work) / 96, affordable / 2));
   double done = 0;
   double cuts = 1;
   Block block;
@@ -80,9 +79,8 @@ void warn_of_missing_intercept(double mean, Dataset& data) {
 void check_memory(const Store& store, const DatasetOptions& options) {
   const auto factors = static_cast<double>(store.factors.size());
   const auto width = static_cast<double>(round_up(store.coefficients + 1, kLanes));
-  double per_observation = 4 * std::min(factors * (factors - 1), static_cast<double>(current_threads())) +
-                           3 * factors * (factors - 1);
-  if (options.index_cells) per_observation += 8 * width + 40;
+  double per_observation = 4 * factors + 2.5 * factors * (factors - 1);
+  if (options.index_cells) per_observation += 4 * static_cast<double>(store.coefficients + 1) + 12;
 
   double bytes =
       per_observation * store.observations() + 16 * width * static_cast<double>(store.total_levels());
@@ -95,34 +93,18 @@ void check_memory(const Store& store, const DatasetOptions& options) {
 
 void link_factors(const Design& design, Store& store) {
   const std::size_t count = store.factors.size();
-  for (Factor& factor : store.factors) factor.patterns.resize(count);
-  parallel_for(count * count, [&](std::size_t pair) {
-    const std::size_t target = pair / count;
-    const std::size_t source = pair % count;
-    if (target == source) return;
-    const Grouping& sources = design.groupings[source];
-    const LevelLists<std::uint32_t> lists(design.groupings[target],
-                                          [&](std::uint64_t i) { return sources.levels[i]; });
-    store.factors[target].patterns[source] =
-        Pattern(lists, sources.labels.size(), store.factors[target].blocks);
-  });
-  for (Factor& factor : store.factors) {
+  for (std::size_t target = 0; target < count; ++target) {
+    Factor& factor = store.factors[target];
+    factor.patterns.resize(count);
+    for (std::size_t source = 0; source < count; ++source) {
+      if (source != target)
+        factor.patterns[source] = Pattern(design.groupings[target], design.groupings[source], factor.blocks);
+    }
     double indices = kLevelCost * static_cast<double>(factor.levels());
     for (const Pattern& pattern : factor.patterns) indices += static_cast<double>(pattern.size());
     factor.pass_nanoseconds =
         kNanosecondsPerIndex * indices + 0.5 * static_cast<double>(factor.tier_grams.size());
   }
-}
-
-LargeVector<std::uint64_t> index_cells(const Design& design, const Store& store, CellIndex& cells) {
-  LargeVector<std::uint64_t> positions;
-  parallel_for(2, [&](std::size_t side) {
-    cells.sides[side] =
-        Adjacency(design.groupings[side], design.groupings[1 - side], side == 0 ? &positions : nullptr);
-  });
-  cells.stride = round_up(store.coefficients + 1, kLanes);
-  cells.values.resize(store.rows * cells.stride);
-  return positions;
 }
 
 void add_rows(const Design& design, const DesignMatrix& matrix, const DatasetOptions& options,
@@ -162,8 +144,8 @@ Dataset build_dataset(Design design, const DatasetOptions& options) {
   store.conditioning = find_conditioning(design, matrix);
   store.coefficients = store.conditioning.kept.size();
   store.stride = round_up(store.coefficients, kernels::kCovariateMultiple);
-  for (const Grouping& grouping : design.groupings) {
-    data.level_labels.push_back(grouping.labels);
+  for (Grouping& grouping : design.groupings) {
+    data.level_labels.push_back(std::move(grouping.labels));
     store.factors.push_back({.counts = grouping.counts});
     cut_into_blocks(store.factors.back(), store.observations(), store.coefficients);
   }
@@ -184,14 +166,16 @@ Dataset build_dataset(Design design, const DatasetOptions& options) {
   }
   check_memory(store, options);
 
-  LargeVector<std::uint64_t> cell_positions;
-  if (options.index_cells && store.factors.size() == 2)
-    cell_positions = index_cells(design, store, data.cells.emplace());
-  accumulate_sums(design, matrix, cell_positions, data);
+  accumulate_sums(design, matrix, store);
   const Vector& sums = store.factors.front().response_sums;
   warn_of_missing_intercept(std::accumulate(sums.begin(), sums.end(), 0.0) / store.observations(), data);
-  design.table = {};
+  const bool needs_cells = options.index_cells && store.factors.size() == 2;
+  if (!needs_cells) {
+    design.table = {};
+    design.used = RowFlags();
+  }
   link_factors(design, store);
+  if (needs_cells) data.cells = index_cells(design, matrix, store);
   return data;
 }
 

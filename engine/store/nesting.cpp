@@ -10,14 +10,14 @@ namespace {
 std::optional<Nesting> find_nesting(const Design& design, std::size_t coarse, std::size_t fine) {
   const Grouping& outer = design.groupings[coarse];
   const Grouping& inner = design.groupings[fine];
-  if (std::pair(outer.labels.size(), coarse) >= std::pair(inner.labels.size(), fine)) return std::nullopt;
-  Nesting nesting{coarse, fine, std::vector<std::uint32_t>(inner.labels.size(), kMissingCode)};
+  if (std::pair(outer.counts.size(), coarse) >= std::pair(inner.counts.size(), fine)) return std::nullopt;
+  Nesting nesting{coarse, fine, std::vector<std::uint32_t>(inner.counts.size(), kMissingCode)};
   for (std::size_t i = 0; i < inner.levels.size(); ++i) {
     std::uint32_t& parent = nesting.parents[inner.levels[i]];
     if (parent != kMissingCode && parent != outer.levels[i]) return std::nullopt;
     parent = outer.levels[i];
   }
-  for (std::uint32_t level = 0; level < outer.labels.size(); ++level)
+  for (std::uint32_t level = 0; level < outer.counts.size(); ++level)
     nesting.children.push_back({level, 1, 0});
   for (const std::uint32_t parent : nesting.parents) ++nesting.children[parent].count;
   return nesting;

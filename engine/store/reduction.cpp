@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "engine/base/errors.h"
 #include "engine/base/parallel.h"
@@ -14,6 +15,7 @@ using kernels::add_scaled;
 using kernels::dot;
 
 constexpr std::size_t kBatchesInTask = 8;
+constexpr std::size_t kRowsInCache = 512;
 constexpr std::size_t kManyIndicators = 32;
 
 /// Updates the triangle R so that R'R grows by A'A, where `column(j)` is column j of A. Overwrites A.
@@ -64,6 +66,7 @@ class Reducer {
     DesignBatch batch;
     std::vector<std::vector<std::uint32_t>> ones;  // for each row, the indicators that are 1
     Matrix sums;
+    Vector deviations;  // of the response
     double response_sum = 0;
     double response_squares = 0;
   };
@@ -145,17 +148,21 @@ class Reducer {
     const Matrix zero(others_.size(), others_.size());
     Matrix triangle = zero;
     const auto absorb_batch = [&](Part& part) {
-      for (const double value : part.batch.column(others_.back())) {
-        part.response_sum += value - response_origin;
-        part.response_squares += (value - response_origin) * (value - response_origin);
-      }
+      const std::span<const double> response = part.batch.column(others_.back());
+      part.deviations.assign(response.begin(), response.end());
+      kernels::scale_and_shift(1, -response_origin, part.deviations);
+      part.response_sum += std::reduce(part.deviations.begin(), part.deviations.end());
+      part.response_squares += dot(part.deviations, part.deviations);
       for (std::size_t j = 0; j < slopes.rows(); ++j) {
         const std::span<double> column = part.batch.column(others_[j]);
         for (std::size_t i = 0; i < column.size(); ++i) {
           for (const std::uint32_t d : part.ones[i]) column[i] -= slopes(j, d);
         }
       }
-      absorb(part.sums, [&](std::size_t j) { return part.batch.column(others_[j]); });
+      for (std::size_t first = 0; first < part.batch.rows(); first += kRowsInCache) {
+        const std::size_t count = std::min(kRowsInCache, part.batch.rows() - first);
+        absorb(part.sums, [&](std::size_t j) { return part.batch.column(others_[j]).subspan(first, count); });
+      }
     };
     for_tasks(zero, absorb_batch, [&](const Part& part) {
       Matrix columns = transpose(part.sums);
@@ -185,7 +192,7 @@ void shift_batch(const DesignMatrix& matrix, const Family& family, const Vector&
   if (!family.traits.has_residual) std::fill(response.begin(), response.end(), 0.0);
   add_scaled(-1, batch.column(matrix.offset_column()), response);
   for (std::size_t j = 0; j < shift.size(); ++j) {
-    for (double& value : batch.column(j)) value -= shift[j];
+    if (shift[j] != 0) kernels::scale_and_shift(1, -shift[j], batch.column(j));
   }
 }
 

@@ -15,6 +15,8 @@ namespace crosshatch {
 constexpr std::size_t packed_index(std::size_t i, std::size_t j) { return i * (i + 1) / 2 + j; }
 constexpr std::size_t packed_size(std::size_t order) { return packed_index(order, 0); }
 
+inline constexpr std::uint64_t kManyRows = 20'000;
+
 /// A value for each level of each factor, in each lane.
 using LevelValues = std::vector<LargeVector<Lanes>>;
 using GridValues = std::vector<LargeVector<kernels::GridLanes>>;
@@ -66,6 +68,8 @@ struct Store {
   /// Then algebra of the order of their square for each row, or their cube for each scan, would be most of
   /// the work.
   [[nodiscard]] bool has_many_coefficients() const { return coefficients > 48; }
+  /// Then a run is quick however it is made, and can afford more draws than its target needs.
+  [[nodiscard]] bool is_small() const { return rows < kManyRows; }
   [[nodiscard]] LevelValues zero_level_values() const;
   [[nodiscard]] std::span<const double> covariate_sum(std::size_t factor, std::size_t level) const {
     return std::span(factors[factor].covariate_sums).subspan(level * stride, coefficients);

@@ -4,54 +4,9 @@
 #include <cmath>
 
 #include "engine/base/errors.h"
+#include "engine/base/parallel.h"
 
 namespace crosshatch {
-
-NumberColumn::NumberColumn(NumberPieces borrowed) : borrowed_(borrowed.begin(), borrowed.end()) {
-  std::uint64_t end = 0;
-  for (const NumberPiece& piece : borrowed)
-    piece_ends_.push_back(end += std::visit(std::ranges::size, piece));
-}
-
-void NumberColumn::shelve(const std::shared_ptr<Shelf>& shelf) {
-  shelf_ = shelf;
-  while (shelved_.size() < values_.size() / PagedVector<double>::kPage) {
-    shelved_.push_back(shelf->put(values_.page(shelved_.size())));
-    values_.forget_page(shelved_.size() - 1);
-  }
-}
-
-void NumberColumn::read(std::size_t batch, double* out) const {
-  constexpr std::size_t kPage = PagedVector<double>::kPage;
-  const std::uint64_t first = batch * kBatchRows;
-  if (!borrowed_.empty()) {
-    const std::uint64_t end = std::min(first + kBatchRows, piece_ends_.back());
-    std::size_t piece = std::ranges::upper_bound(piece_ends_, first) - piece_ends_.begin();
-    for (std::uint64_t row = first; row < end; row = piece_ends_[piece++]) {
-      const auto copy = [&]<class Number>(std::span<const Number> numbers) {
-        const std::span<const Number> rest = numbers.last(piece_ends_[piece] - row);
-        std::ranges::transform(rest.first(std::min(rest.size(), end - row)), out + (row - first),
-                               as_double<Number>);
-      };
-      std::visit(copy, borrowed_[piece]);
-    }
-  } else if (first / kPage < shelved_.size()) {
-    shelf_->get(shelved_[first / kPage] + first % kPage, {out, kBatchRows});
-  } else {
-    const std::span<const double> values = values_.batch(batch);
-    std::copy(values.begin(), values.end(), out);
-  }
-}
-
-void CodeColumn::read(std::size_t batch, std::uint32_t* out) const {
-  if (borrowed_.codes.empty()) {
-    std::ranges::copy(codes_.batch(batch), out);
-    return;
-  }
-  for (std::uint64_t row = batch * kBatchRows;
-       row < std::min((batch + 1) * kBatchRows, borrowed_.codes.size()); ++row)
-    *out++ = (*this)[row];
-}
 
 std::string Table::place(std::uint64_t row) const {
   const auto after = std::ranges::upper_bound(lines, row, {}, &LineMark::row);
@@ -84,14 +39,23 @@ const Column& Table::column(const ColumnRequest& request) const {
   refuse("there is no column {}. {}", in_quotes(request.name), suggest(request.name, names));
 }
 
+RowFlags all_rows(const Table& table) {
+  RowFlags flags(table.rows);
+  parallel_ranges(flags.size(), kHugePageBytes,
+                  [&](std::size_t first, std::size_t end) { std::fill_n(&flags[first], end - first, 1); });
+  return flags;
+}
+
 void exclude_missing(const Column& column, RowFlags& flags) {
   if (column.missing == 0) return;
-  std::vector<double> numbers(kBatchRows);
-  for (std::uint64_t row = 0; row < flags.size(); ++row) {
-    if (!column.is_text && row % kBatchRows == 0) column.numbers.read(row / kBatchRows, numbers.data());
-    if (column.is_text ? column.codes[row] == kMissingCode : std::isnan(numbers[row % kBatchRows]))
-      flags[row] = 0;
-  }
+  parallel_ranges(flags.size(), kTaskRows, [&](std::size_t first, std::size_t end) {
+    std::vector<double> numbers(kBatchRows);
+    for (std::uint64_t row = first; row < end; ++row) {
+      if (!column.is_text && row % kBatchRows == 0) column.numbers.read(row / kBatchRows, numbers.data());
+      if (column.is_text ? column.codes[row] == kMissingCode : std::isnan(numbers[row % kBatchRows]))
+        flags[row] = 0;
+    }
+  });
 }
 
 }  // namespace crosshatch

@@ -112,10 +112,14 @@ void fill(Column& column, const Categories& categories) {
   if (column.requested != ColumnKind::kText &&
       std::ranges::equal(categories.labels, Names{"FALSE", "TRUE"})) {
     column.is_logical = true;
-    for (const std::int32_t code : categories.codes) {
-      const double value = code < categories.first_code ? std::nan("") : code - categories.first_code;
-      column.missing += std::isnan(value) ? 1 : 0;
-      column.numbers.append({&value, 1});
+    std::vector<double> values;
+    for (std::size_t first = 0; first < categories.codes.size(); first += kBatchRows) {
+      values.clear();
+      for (const std::int32_t code :
+           categories.codes.subspan(first, std::min(kBatchRows, categories.codes.size() - first)))
+        values.push_back(code < categories.first_code ? std::nan("") : code - categories.first_code);
+      column.missing += std::ranges::count_if(values, [](double value) { return std::isnan(value); });
+      column.numbers.append(values);
     }
     return;
   }

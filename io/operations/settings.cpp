@@ -159,7 +159,8 @@ Plan Sampling::applied_to(Plan plan, Observer& observer) const {
   }
   if (!find_name(chosen, "collapsed")) {
     if (!settings.scan.empty()) observer.warn({"⟦scan⟧ is ignored: only collapsed takes it."});
-    if (settings.max_draws && !settings.target_ess)
+    if (settings.max_draws && !settings.target_ess && !find_name(chosen, "psgld") &&
+        !find_name(chosen, "sgld"))
       observer.warn({"⟦max_draws⟧ only shortens these methods' runs, unless they have a ⟦target_ess⟧."});
   }
   plan.methods = std::move(planned);

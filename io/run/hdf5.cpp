@@ -3,6 +3,7 @@
 #include <hdf5.h>
 #include <hdf5_hl.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <mutex>
 #include <numeric>
@@ -109,6 +110,23 @@ class Object {
                               nullptr));
     return result;
   }
+  /// By default the library clears two buffers of 1 MB for each conversion, however small.
+  [[nodiscard]] Handle transfer_properties(const Shape& count) const {
+    constexpr std::uint64_t kLargestElement = 16;
+    Handle properties = own(H5Pcreate(H5P_DATASET_XFER), H5Pclose);
+    check(H5Pset_buffer(properties->id(),
+                        kLargestElement * std::clamp<std::uint64_t>(elements(count), 1, 1U << 14U), nullptr,
+                        nullptr));
+    return properties;
+  }
+  void write(const Shape& start, const Shape& count, hid_t in_memory, const void* values) const {
+    check(H5Dwrite(id_, in_memory, space(count)->id(), selection(start, count)->id(),
+                   transfer_properties(count)->id(), values));
+  }
+  void read(const Shape& start, const Shape& count, hid_t in_memory, void* values) const {
+    check(H5Dread(id_, in_memory, space(count)->id(), selection(start, count)->id(),
+                  transfer_properties(count)->id(), values));
+  }
   [[nodiscard]] Handle scalar_attribute(const std::string& name) const {
     Handle attribute = own(H5Aopen(id_, name.c_str(), H5P_DEFAULT), H5Aclose);
     check(H5Sget_simple_extent_npoints(own(H5Aget_space(attribute->id()), H5Sclose)->id()) == 1 ? 0 : -1);
@@ -164,8 +182,12 @@ Shape Array::shape() const {
 
 void Array::write(const Shape& start, const Shape& count, std::span<const double> values) const {
   const Turn turn;
-  dataset_->check(H5Dwrite(dataset_->id(), H5T_NATIVE_DOUBLE, dataset_->space(count)->id(),
-                           dataset_->selection(start, count)->id(), H5P_DEFAULT, values.data()));
+  dataset_->write(start, count, H5T_NATIVE_DOUBLE, values.data());
+}
+
+void Array::write(const Shape& start, const Shape& count, std::span<const float> values) const {
+  const Turn turn;
+  dataset_->write(start, count, H5T_NATIVE_FLOAT, values.data());
 }
 
 void Array::write(const Vector& values) const {
@@ -175,16 +197,20 @@ void Array::write(const Vector& values) const {
 
 void Array::write(std::span<const char* const> labels) const {
   const Turn turn;
-  dataset_->check(H5Dwrite(dataset_->id(), dataset_->type(Type::kText)->id(), H5S_ALL, H5S_ALL, H5P_DEFAULT,
-                           static_cast<const void*>(labels.data())));
+  dataset_->write({0}, {labels.size()}, dataset_->type(Type::kText)->id(),
+                  static_cast<const void*>(labels.data()));
 }
 
 Vector Array::read(const Shape& start, const Shape& count) const {
   Vector values(elements(count));
   const Turn turn;
-  dataset_->check(H5Dread(dataset_->id(), H5T_NATIVE_DOUBLE, dataset_->space(count)->id(),
-                          dataset_->selection(start, count)->id(), H5P_DEFAULT, values.data()));
+  dataset_->read(start, count, H5T_NATIVE_DOUBLE, values.data());
   return values;
+}
+
+void Array::read(const Shape& start, const Shape& count, std::span<float> out) const {
+  const Turn turn;
+  dataset_->read(start, count, H5T_NATIVE_FLOAT, out.data());
 }
 
 Vector Array::read() const {
@@ -195,8 +221,8 @@ Vector Array::read() const {
 Names Array::read_labels() const {
   std::vector<char*> pointers(elements(shape()));
   const Turn turn;
-  dataset_->check(H5Dread(dataset_->id(), dataset_->type(Type::kText)->id(), H5S_ALL, H5S_ALL, H5P_DEFAULT,
-                          static_cast<void*>(pointers.data())));
+  dataset_->read({0}, {pointers.size()}, dataset_->type(Type::kText)->id(),
+                 static_cast<void*>(pointers.data()));
   Names labels;
   for (char* pointer : pointers) labels.push_back(take_text(pointer));
   return labels;

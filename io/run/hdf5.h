@@ -29,9 +29,11 @@ class Array {
 
   [[nodiscard]] Shape shape() const;
   void write(const Shape& start, const Shape& count, std::span<const double> values) const;
+  void write(const Shape& start, const Shape& count, std::span<const float> values) const;
   void write(const Vector& values) const;
   void write(std::span<const char* const> labels) const;
   [[nodiscard]] Vector read(const Shape& start, const Shape& count) const;
+  void read(const Shape& start, const Shape& count, std::span<float> out) const;
   [[nodiscard]] Vector read() const;
   [[nodiscard]] Names read_labels() const;
 

@@ -99,11 +99,11 @@ class FileDraws final : public Draws {
     return effects;
   }
 
-  void read_effects(std::uint64_t chain, Range kept, std::span<double> out) const override {
+  void read_effects(std::uint64_t chain, Range kept, std::span<float> out) const override {
     const hdf5::Array draws = file_.array("effects/effect");
-    const Vector values = draws.read({chain, kept.first, 0}, {1, kept.count, draws.shape().at(2)});
-    require_intact(values.size() <= out.size(), path_);
-    std::ranges::copy(values, out.begin());
+    const std::uint64_t levels = draws.shape().at(2);
+    require_intact(kept.count * levels <= out.size(), path_);
+    draws.read({chain, kept.first, 0}, {1, kept.count, levels}, out);
   }
 
   [[nodiscard]] std::uint64_t chains_together() const override {

@@ -104,7 +104,7 @@ void write_effects(const Group& file, const Posterior& result, const Effects& ef
   const Array draws = group.create_array("effect", {"chain", "draw", "level"}, Type::kFloat);
   const std::uint64_t kept = effects.kept_draws.size();
   const std::uint64_t piece = std::max<std::uint64_t>(1, kBlockValues / 16 / labels.size());
-  Vector values(piece * labels.size());
+  std::vector<float> values(piece * labels.size());
   for (std::uint64_t chain = 0; chain < result.length.chains; ++chain) {
     for (std::uint64_t first = 0; first < kept; first += piece) {
       const std::uint64_t count = std::min(piece, kept - first);

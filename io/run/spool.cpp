@@ -13,7 +13,7 @@ namespace {
 
 /// Raise this whenever a task's saved state or its logs change, in form or in meaning. Checkpoints of another
 /// layout are then ignored.
-constexpr int kCheckpointLayout = 5;
+constexpr int kCheckpointLayout = 6;
 
 /// How far a log had got.
 struct LogMark {
@@ -21,20 +21,23 @@ struct LogMark {
   std::array<char, kFingerprintSize> fingerprint;
 };
 
-class FileLog final : public Log {
+template <class Number>
+class FileLog final : public Log<Number> {
  public:
   FileLog(Path path, std::size_t buffer_bytes)
-      : path_(std::move(path)), capacity_(buffer_bytes / sizeof(double)) {}
+      : path_(std::move(path)), capacity_(buffer_bytes / sizeof(Number)) {}
 
-  void append(std::span<const double> values) override {
+  void append(std::span<const Number> values) override {
     if (buffer_.size() + values.size() > capacity_) flush(false);
-    if (buffer_.size() + values.size() > capacity_ / 32) buffer_.reserve(capacity_);  // one move, not many
-    buffer_.insert(buffer_.end(), values.begin(), values.end());
+    const std::size_t size = buffer_.size() + values.size();
+    if (size > capacity_ / 256) buffer_.reserve(capacity_);  // one move, not many
+    buffer_.resize(size);
+    std::ranges::copy(values, buffer_.end() - values.size());
   }
 
   [[nodiscard]] std::uint64_t size() const override { return written_ + buffer_.size(); }
 
-  void read(std::uint64_t first, std::span<double> out) const override {
+  void read(std::uint64_t first, std::span<Number> out) const override {
     const std::size_t from_file =
         first < written_ ? std::min<std::uint64_t>(out.size(), written_ - first) : 0;
     if (from_file > 0) {
@@ -43,7 +46,7 @@ class FileLog final : public Log {
             "'{}' was damaged while the run went on. resume makes its draws again.", path_.string()));
       }
       verified_ = true;
-      File::open_for_update(path_).read_at(first * sizeof(double),
+      File::open_for_update(path_).read_at(first * sizeof(Number),
                                            std::as_writable_bytes(out.first(from_file)));
     }
     if (from_file < out.size())
@@ -62,7 +65,7 @@ class FileLog final : public Log {
   bool continue_from(const LogMark& mark) {
     std::error_code absent;
     const std::uint64_t bytes = std::filesystem::file_size(path_, absent);
-    if ((absent ? 0 : bytes) < mark.values * sizeof(double)) return false;
+    if ((absent ? 0 : bytes) < mark.values * sizeof(Number)) return false;
     written_ = mark.values;
     fingerprint_ = fingerprint_of_file(written_);
     return fingerprint_.text() == std::string_view(mark.fingerprint.data(), kFingerprintSize);
@@ -77,10 +80,10 @@ class FileLog final : public Log {
   void flush(bool durable) {
     if (written_ + buffer_.size() == 0) return;
     File file = File::open_for_update(path_);
-    file.write_at(written_ * sizeof(double), std::as_bytes(std::span(buffer_)));
+    file.write_at(written_ * sizeof(Number), std::as_bytes(std::span(buffer_)));
     if (durable) file.sync();
     file.close();
-    fingerprint_.add({reinterpret_cast<const char*>(buffer_.data()), buffer_.size() * sizeof(double)});
+    fingerprint_.add({reinterpret_cast<const char*>(buffer_.data()), buffer_.size() * sizeof(Number)});
     written_ += buffer_.size();
     buffer_.clear();
     verified_ = false;
@@ -88,13 +91,13 @@ class FileLog final : public Log {
 
   [[nodiscard]] Fingerprint fingerprint_of_file(std::uint64_t values) const {
     Fingerprint fingerprint;
-    if (values > 0) fingerprint.add(File::open_for_update(path_), values * sizeof(double));
+    if (values > 0) fingerprint.add(File::open_for_update(path_), values * sizeof(Number));
     return fingerprint;
   }
 
   Path path_;
   std::size_t capacity_;
-  LargeVector<double> buffer_;
+  LargeVector<Number> buffer_;
   std::uint64_t written_ = 0;
   Fingerprint fingerprint_;        // of what has been written
   mutable bool verified_ = false;  // the file has been compared with that since it last grew
@@ -106,18 +109,17 @@ class Spool final : public TaskStorage {
   explicit Spool(const std::string& stem)
       : path_(stem + std::string(kSpoolEndings[0])),
         draws_(stem + std::string(kSpoolEndings[1]), 1U << 19U),
-        effects_(stem + std::string(kSpoolEndings[2]), kHugePageBytes * 2) {}
+        effects_(stem + std::string(kSpoolEndings[2]), 16 * kHugePageBytes) {}
 
-  Log& draws() override { return draws_; }
-  Log& effects() override { return effects_; }
+  Log<double>& draws() override { return draws_; }
+  Log<float>& effects() override { return effects_; }
 
   void checkpoint(const std::string& state) override {
     Archive saved;
     Marks marks{draws_.mark(), effects_.mark()};
     saved(marks);
-    std::string contents = state + saved.bytes();
-    contents += seal_of(contents);
-    write_file(path_, contents, true);
+    const std::string trailer = saved.bytes() + seal_of({state, saved.bytes()});
+    write_file(path_, {state, trailer}, true);
   }
 
   /// An unusable checkpoint is ignored: the chains then start again, and make the same draws.
@@ -126,7 +128,7 @@ class Spool final : public TaskStorage {
     std::string contents = read_file(path_, SIZE_MAX);
     if (contents.size() < sizeof(Marks) + kFingerprintSize) return std::nullopt;
     const std::string_view sealed = std::string_view(contents).substr(0, contents.size() - kFingerprintSize);
-    if (!contents.ends_with(seal_of(sealed))) return std::nullopt;
+    if (!contents.ends_with(seal_of({sealed}))) return std::nullopt;
     Marks marks{};
     Archive(std::string(sealed.substr(sealed.size() - sizeof marks)))(marks);
     if (!draws_.continue_from(marks[0]) || !effects_.continue_from(marks[1])) {
@@ -141,16 +143,16 @@ class Spool final : public TaskStorage {
  private:
   using Marks = std::array<LogMark, 2>;
 
-  static std::string seal_of(std::string_view contents) {
+  static std::string seal_of(std::initializer_list<std::string_view> parts) {
     Fingerprint fingerprint;
     fingerprint.add(fmt::format("checkpoint layout {}", kCheckpointLayout));
-    fingerprint.add(contents);
+    for (const std::string_view part : parts) fingerprint.add(part);
     return fingerprint.text();
   }
 
   Path path_;
-  FileLog draws_;
-  FileLog effects_;
+  FileLog<double> draws_;
+  FileLog<float> effects_;
 };
 
 }  // namespace

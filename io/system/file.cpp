@@ -111,6 +111,13 @@ std::uint64_t File::size() const {
   return status.st_size;
 }
 
+std::optional<std::uint64_t> File::position() const {
+  struct stat status{};
+  const off_t offset =
+      fstat(descriptor_, &status) == 0 && S_ISREG(status.st_mode) ? lseek(descriptor_, 0, SEEK_CUR) : -1;
+  return offset >= 0 && offset <= status.st_size ? std::optional<std::uint64_t>(offset) : std::nullopt;
+}
+
 TemporaryFolder::TemporaryFolder() {
   std::string name = temporary_template();
   if (mkdtemp(name.data()) == nullptr)
@@ -194,10 +201,10 @@ std::string without_partial_suffix(const std::string& name) {
   return at != std::string::npos && at + kPartial.size() + 8 == name.size() ? name.substr(0, at) : name;
 }
 
-void write_file(const Path& path, std::string_view contents, bool durable) {
+void write_file(const Path& path, std::initializer_list<std::string_view> parts, bool durable) {
   PartialFile partial(path);
   File file = File::open_for_update(partial.path());
-  file.write_at(0, std::as_bytes(std::span(contents)));
+  for (const std::string_view part : parts) file.write_at(file.size(), std::as_bytes(std::span(part)));
   file.close();
   partial.commit(durable);
 }

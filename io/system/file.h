@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -34,6 +35,8 @@ class File {
   /// Ends the writing. Some file systems report a failed write only now.
   void close();
   [[nodiscard]] std::uint64_t size() const;
+  /// Where the next read would start, if this is a regular file.
+  [[nodiscard]] std::optional<std::uint64_t> position() const;
   [[nodiscard]] int descriptor() const { return descriptor_; }
 
  private:
@@ -81,7 +84,10 @@ void remove_partial_files();
 /// The final name of a file that a `PartialFile` was writing; any other name is returned as it is.
 std::string without_partial_suffix(const std::string& name);
 
-void write_file(const Path& path, std::string_view contents, bool durable = false);
+void write_file(const Path& path, std::initializer_list<std::string_view> parts, bool durable = false);
+inline void write_file(const Path& path, std::string_view contents, bool durable = false) {
+  write_file(path, {contents}, durable);
+}
 
 /// Removed with all that it holds.
 class TemporaryFolder {

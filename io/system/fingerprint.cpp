@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 #include <xxhash.h>
+#ifdef CROSSHATCH_XXHASH_DISPATCH
+#include <xxh_x86dispatch.h>  // the same hash, with the processor's widest vectors
+#endif
 
 #include <algorithm>
 

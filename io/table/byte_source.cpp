@@ -14,12 +14,16 @@ class FileSource final : public ByteSource {
  public:
   explicit FileSource(const Path& path) : file_(File::open_for_reading(path)) {}
   std::size_t read_some(std::span<char> out) override { return file_.read_some(out); }
+  [[nodiscard]] std::optional<FileRest> rest_in_file() const override {
+    const auto position = file_.position();
+    return position ? std::optional<FileRest>({&file_, *position}) : std::nullopt;
+  }
 
  private:
   File file_;
 };
 
-/// Bytes already in hand, followed by those of another source, if there is one.
+/// Bytes already in hand, followed by the rest of their source, if there is one.
 class PrefixedSource final : public ByteSource {
  public:
   PrefixedSource(std::string prefix, Source rest) : prefix_(std::move(prefix)), rest_(std::move(rest)) {}
@@ -28,6 +32,11 @@ class PrefixedSource final : public ByteSource {
     const std::size_t count = prefix_.copy(out.data(), out.size(), used_);
     used_ += count;
     return count;
+  }
+  [[nodiscard]] std::optional<FileRest> rest_in_file() const override {
+    std::optional<FileRest> rest = rest_ ? rest_->rest_in_file() : std::nullopt;
+    if (rest) rest->offset -= prefix_.size() - used_;
+    return rest;
   }
 
  private:
@@ -102,7 +111,7 @@ Source decode(std::string head, Source rest, const std::string& given) {
   } else if (encoding.empty()) {
     encoding = given.empty() ? unmarked_encoding(head) : given;
   }
-  Source bytes = std::make_unique<PrefixedSource>(std::move(head), std::move(rest));
+  Source bytes = unread(std::move(head), std::move(rest));
   return encoding.empty() ? std::move(bytes) : transcode(std::move(bytes), encoding);
 }
 
@@ -120,8 +129,10 @@ std::size_t ByteSource::read(std::span<char> out) {
 
 Source file_source(const Path& path) { return std::make_unique<FileSource>(path); }
 
-Source memory_source(std::string bytes) {
-  return std::make_unique<PrefixedSource>(std::move(bytes), nullptr);
+Source memory_source(std::string bytes) { return unread(std::move(bytes), nullptr); }
+
+Source unread(std::string bytes, Source rest) {
+  return std::make_unique<PrefixedSource>(std::move(bytes), std::move(rest));
 }
 
 Source as_text(Source bytes, const std::string& member, const std::string& encoding) {
@@ -134,7 +145,7 @@ Source as_text(Source bytes, const std::string& member, const std::string& encod
     if (head.size() > 262 && head.substr(257, 5) == "ustar")
       refuse("this is a tar archive. Extract the table first.");
     if (!zip && !is_compressed(head)) return decode(std::move(head), std::move(bytes), encoding);
-    bytes = std::make_unique<PrefixedSource>(head, std::move(bytes));
+    bytes = unread(head, std::move(bytes));
     bytes = zip ? unzip(std::move(bytes), member) : decompress(std::move(bytes), head);
   }
   refuse("the file is compressed more than {} times over.", kMostLayers);

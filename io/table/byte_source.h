@@ -10,11 +10,19 @@
 
 namespace crosshatch::io {
 
+/// A file from some offset to its end.
+struct FileRest {
+  const File* file;
+  std::uint64_t offset;
+};
+
 class ByteSource {
  public:
   virtual ~ByteSource() = default;
   /// Returns 0 only at the end.
   virtual std::size_t read_some(std::span<char> out) = 0;
+  /// Where the bytes that are left lie as they are, if anywhere. Several threads can then read them at once.
+  [[nodiscard]] virtual std::optional<FileRest> rest_in_file() const { return std::nullopt; }
   /// Fills `out`, unless the end comes first.
   std::size_t read(std::span<char> out);
 };
@@ -22,6 +30,8 @@ using Source = std::unique_ptr<ByteSource>;
 
 Source file_source(const Path& path);
 Source memory_source(std::string bytes);
+/// Puts back the bytes that were last read from `rest`.
+Source unread(std::string bytes, Source rest);
 
 /// Undoes compression, a byte-order mark and UTF-16 or UTF-32, and refuses formats that are not text.
 /// `member` chooses a file in a zip archive, by its name with or without folders. Text with no mark is

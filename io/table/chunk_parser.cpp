@@ -3,81 +3,17 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
-#include <bit>
 #include <cmath>
 
 #include "engine/base/unicode.h"
 #include "engine/model/formula.h"
 #include "io/table/byte_source.h"
+#include "io/table/plain_record.h"
+#include "io/table/regular_records.h"
 #include "io/table/stray_quotes.h"
 
 namespace crosshatch::io {
 namespace {
-
-constexpr std::uint64_t kEachByte = 0x0101010101010101;
-
-std::uint64_t eight_bytes(const char* at) {
-  std::uint64_t bytes = 0;
-  std::memcpy(&bytes, at, sizeof bytes);
-  return bytes;
-}
-
-/// The lowest set bit, if any, is in the first byte that is below `limit`.
-std::uint64_t bytes_below(std::uint64_t bytes, unsigned limit) {
-  return (bytes - kEachByte * limit) & ~bytes & kEachByte * 0x80;
-}
-
-/// Appends the run of digits at `at` to `mantissa`, eight at a time and without a branch on its length.
-const char* read_digits(const char* at, std::uint64_t& mantissa) {
-  constexpr std::array<std::uint64_t, 9> kPowers{1,       10,        100,        1000,       10'000,
-                                                 100'000, 1'000'000, 10'000'000, 100'000'000};
-  while (true) {
-    std::uint64_t digits = eight_bytes(at) ^ kEachByte * '0';
-    const unsigned count = std::countr_zero(((digits + kEachByte * 0x76) | digits) & kEachByte * 0x80) / 8;
-    digits = digits << (32 - 4 * count) << (32 - 4 * count);
-    digits = (digits * 10 + (digits >> 8U)) & 0x00FF00FF00FF00FF;
-    digits = (digits * 100 + (digits >> 16U)) & 0x0000FFFF0000FFFF;
-    mantissa = mantissa * kPowers[count] + ((digits * 10'000 + (digits >> 32U)) & 0xFFFFFFFF);
-    at += count;
-    if (count < 8) return at;
-  }
-}
-
-/// The general reading of a number, for `read_plain_number`.
-const char* read_long_number(const char* start, const char* end, double& value) {
-  std::array<char, 48> copy{};
-  while ((*end >= '0' && *end <= '9') || *end == 'e' || *end == 'E' || *end == '-' || *end == '+') ++end;
-  if (end - start > static_cast<std::ptrdiff_t>(copy.size())) return nullptr;
-  char* copy_end = std::replace_copy(start, end, copy.data(), ',', '.');
-  value = parse_double({copy.data(), copy_end}).value_or(HUGE_VAL);
-  return std::isfinite(value) ? end : nullptr;
-}
-
-/// Returns the end of the number, or null if there is none. A mantissa of 15 digits and its power of ten are
-/// both exact, so their quotient is correctly rounded (Clinger 1990).
-inline const char* read_plain_number(const char* start, char mark, double& value, bool& saw_mark) {
-  constexpr std::array kPowers{1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
-                               1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
-  const bool negative = *start == '-';
-  const char* first = start + (negative ? 1 : 0);
-  std::uint64_t mantissa = 0;
-  const char* at = first;
-  for (; *at >= '0' && *at <= '9'; ++at) mantissa = 10 * mantissa + (*at - '0');
-  const std::ptrdiff_t whole = at - first;
-  std::ptrdiff_t decimals = 0;
-  if (whole == 0) return nullptr;
-  if (*at == mark) {
-    const char* fraction = at + 1;
-    at = read_digits(fraction, mantissa);
-    decimals = at - fraction;
-    saw_mark = true;
-  }
-  if (whole + decimals > 15 || (*at | 0x20) == 'e') return read_long_number(start, at, value);
-  const double size = static_cast<double>(static_cast<std::int64_t>(mantissa)) / kPowers[decimals];
-  value = std::bit_cast<double>(std::bit_cast<std::uint64_t>(size) | std::uint64_t{negative} << 63U);
-  return at;
-}
 
 class ChunkParser {
  public:
@@ -86,7 +22,8 @@ class ChunkParser {
         dialect_(dialect),
         keep_empty_rows_(keep_empty_rows),
         out_(out),
-        separator_(dialect.separator.front()) {}
+        separator_(dialect.separator.front()),
+        regular_(dialect, layout.least_fields) {}
 
   void parse(std::string_view text) {
     out_.rows = out_.line_breaks = out_.comments = out_.headers = 0;
@@ -99,41 +36,30 @@ class ChunkParser {
     out_.marks.assign(layout_.number_slots, {});
     out_.texts.resize(layout_.text_slots + (layout_.has_row_names ? 1 : 0));
     for (TextKeys& keys : out_.texts) keys.clear();
-    const char* end = text.data() + text.size();
-    for (const char* at = text.data(); at < end && out_.error.empty();) {
-      if (out_.rows == capacity_) grow();
-      const char* next = parse_plain_record(at);
-      at = next != nullptr ? next : parse_any_record({at, end});
-    }
+    end_ = text.data() + text.size();
+    for (const char* at = text.data(); at < end_ && out_.error.empty();)
+      at = records_to_wait_ == 0 && layout_.number_slots > 0 ? parse_regular(at) : parse_record(at);
     for (const FieldLayout& field : layout_.fields) {
       if (field.number_slot != kUnused && out_.error.empty()) apply_missing_codes(field);
     }
   }
 
  private:
-  /// A field of the layout, with where its values go.
-  struct Step {
-    double* numbers;
-    TextKeys* texts;
-    bool* saw_point;
-    char mark;
-  };
-
-  void grow() {
-    capacity_ = std::max<std::size_t>(
-        2 * capacity_, out_.numbers.empty() ? 64 : std::max<std::size_t>(64, out_.numbers[0].size()));
+  void reserve(std::size_t rows) {
+    if (rows <= capacity_) return;
+    capacity_ = std::max({rows, 2 * capacity_, out_.numbers.empty() ? 0 : out_.numbers[0].size()});
     for (Vector& numbers : out_.numbers) numbers.resize(capacity_);
     for (TextKeys& keys : out_.texts) keys.reserve(capacity_);
-    steps_.clear();
+    targets_.clear();
     for (const FieldLayout& field : std::span(layout_.fields).first(layout_.least_fields)) {
       const bool numeric = field.number_slot != kUnused;
       // Semicolons suggest decimal commas, so there an undecided point needs the careful path, as does a mark
-      // that is also the separator. No digit can be the mark, so '0' turns it off.
+      // that is also the separator.
       char mark = field.decimal_mark == kUndecidedMark && separator_ != ';' ? '.' : field.decimal_mark;
-      if (mark == kUndecidedMark || mark == separator_) mark = '0';
-      steps_.push_back({numeric ? out_.numbers[field.number_slot].data() : nullptr,
-                        field.text_slot != kUnused ? &out_.texts[field.text_slot] : nullptr,
-                        numeric ? &out_.marks[field.number_slot].point : nullptr, mark});
+      if (mark == kUndecidedMark || mark == separator_) mark = FieldTarget::kNoMark;
+      targets_.push_back({numeric ? out_.numbers[field.number_slot].data() : nullptr,
+                          field.text_slot != kUnused ? &out_.texts[field.text_slot] : nullptr,
+                          numeric ? &out_.marks[field.number_slot].point : nullptr, mark});
     }
   }
 
@@ -154,63 +80,40 @@ class ChunkParser {
     return text.ends_with(field.name) || (!is_ascii(field.name) && !is_ascii(text));
   }
 
-  /// The first control character, quote or `stop` from `at` on.
-  static const char* find_stop(const char* at, char stop) {
-    for (;; at += 8) {
-      const std::uint64_t bytes = eight_bytes(at);
-      const std::uint64_t found = bytes_below(bytes ^ kEachByte * static_cast<unsigned char>(stop), 1) |
-                                  bytes_below(bytes, ' ') | bytes_below(bytes ^ kEachByte * '"', 1);
-      if (found != 0) return at + std::countr_zero(found) / 8;
+  void count_rows_to(std::size_t rows) { out_.line_breaks += rows - std::exchange(out_.rows, rows); }
+
+  /// Takes as many records as it can column by column, and returns their end. It needs numbers among them,
+  /// which tell a row from a header or an empty line. After a poor yield it is not tried for a while.
+  const char* parse_regular(const char* at) {
+    constexpr std::size_t kLeastYield = 4096;  // in bytes
+    const std::size_t count = regular_.find({at, end_});
+    const std::size_t first = out_.rows;
+    patience_ = 2 * patience_ + 1;
+    records_to_wait_ = patience_;
+    if (count == 0) return at;
+    reserve(first + count + kernels::kTextOverrun);
+    const std::vector<std::size_t>& doubtful = regular_.read(targets_, first);
+    for (const std::size_t record : doubtful) {
+      count_rows_to(first + record);
+      const char* next = parse_record(regular_.start(record));
+      if (!out_.error.empty() || out_.rows != first + record + 1 || next != regular_.start(record + 1))
+        return next;
     }
+    count_rows_to(first + count);
+    if (2 * doubtful.size() < count && regular_.start(count) >= at + kLeastYield) patience_ = 0;
+    records_to_wait_ = patience_;
+    return regular_.start(count);
   }
 
-  const char* parse_plain_field(const char* at, const Step& step, std::size_t row) const {
-    const bool quoted = *at == '"';
-    if (quoted && dialect_.quoting == Quoting::kNone) return nullptr;
-    if (quoted) ++at;
-    const char* end = nullptr;
-    if (step.numbers != nullptr) {
-      end = read_plain_number(at, step.mark, step.numbers[row], *step.saw_point);
-      if (end == nullptr) return nullptr;
-    } else {
-      end = find_stop(at, quoted ? '\\' : separator_);
-    }
-    if (step.texts != nullptr) {
-      if (end == at) return nullptr;
-      step.texts->set(row, {at, end});
-    }
-    if (!quoted) return end;
-    return *end == '"' ? end + 1 : nullptr;
-  }
-
-  /// Takes a record of plain numbers and simple texts, and returns its end. Anything else gives null.
-  const char* parse_plain_record(const char* at) {
-    const std::size_t row = out_.rows;
-    const char separator = separator_;
-    const std::size_t separator_size = dialect_.separator.size();
-    const Step* last = &steps_.back();
-    while (*at == ' ') ++at;
-    if (*at == '#') return nullptr;
-    for (const Step* step = steps_.data();; ++step) {
-      while (*at == ' ') ++at;
-      if (separator == ' ' && static_cast<unsigned char>(*at) < ' ') return nullptr;
-      at = parse_plain_field(at, *step, row);
-      if (at == nullptr) return nullptr;
-      if (step == last) break;
-      if (*at != separator) return nullptr;
-      if (separator_size == 1) {
-        ++at;
-        continue;
-      }
-      if (std::strncmp(at, dialect_.separator.c_str(), separator_size) != 0) return nullptr;
-      at += separator_size;
-    }
-    while (*at == ' ' || (*at == separator && separator_size == 1)) ++at;
-    if (*at != '\n' && *at != '\r') return nullptr;
-    if (layout_.number_slots == 0 && (layout_.columns.empty() || could_be_header(row))) return nullptr;
-    ++out_.rows;
-    ++out_.line_breaks;
-    return at + (at[0] == '\r' && at[1] == '\n' ? 2 : 1);
+  const char* parse_record(const char* at) {
+    records_to_wait_ -= records_to_wait_ > 0 ? 1 : 0;
+    reserve(out_.rows + 1);
+    const char* next = parse_plain_record(at, dialect_, targets_, out_.rows);
+    if (next == nullptr ||
+        (layout_.number_slots == 0 && (layout_.columns.empty() || could_be_header(out_.rows))))
+      return parse_any_record({at, end_});
+    count_rows_to(out_.rows + 1);
+    return next;
   }
 
   const char* parse_any_record(std::string_view text) {
@@ -323,7 +226,11 @@ class ChunkParser {
   ParsedChunk& out_;
   char separator_;
   std::size_t capacity_ = 0;
-  std::vector<Step> steps_;
+  const char* end_ = nullptr;
+  std::vector<FieldTarget> targets_;
+  RegularRecords regular_;
+  std::size_t patience_ = 0;
+  std::size_t records_to_wait_ = 0;
   Record record_;
 };
 

@@ -2,13 +2,14 @@
 #pragma once
 
 #include "engine/base/matrix.h"
-#include "io/table/dictionary.h"
 #include "io/table/layout.h"
+#include "io/table/text_keys.h"
+#include "kernels/text_fields.h"
 
 namespace crosshatch::io {
 
 /// A chunk's text is followed by a line feed and then this many readable bytes.
-inline constexpr std::size_t kChunkPadding = 16;
+inline constexpr std::size_t kChunkPadding = kernels::kTextOverrun;
 
 struct ParsedChunk {
   /// The decimal marks seen in a column whose mark was undecided.

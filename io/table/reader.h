@@ -9,7 +9,7 @@ namespace crosshatch::io {
 
 struct ReadLimits {
   double memory = kNoMemoryLimit;
-  double numbers_in_memory = 512e6;  // bytes; more than that go to a temporary file
+  double numbers_in_memory = 400e6;  // bytes; more than that go to a temporary file
   std::size_t sample_bytes = 1U << 18U;
   std::size_t chunk_bytes = 1U << 18U;
   bool keep_empty_rows = false;

@@ -1,4 +1,4 @@
-// Splits text into records and fields, for any dialect. The chunk parser has a faster path for plain fields.
+// Splits text into records and fields, for any dialect. The chunk parser has faster paths for plain fields.
 #pragma once
 
 #include <optional>

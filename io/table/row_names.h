@@ -2,7 +2,8 @@
 // So has a table whose decimal commas are not quoted, and then every column would be misread.
 #pragma once
 
-#include "io/table/dictionary.h"
+#include "engine/base/text.h"
+#include "io/table/text_keys.h"
 
 namespace crosshatch::io {
 

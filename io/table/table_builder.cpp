@@ -1,6 +1,7 @@
 #include "io/table/table_builder.h"
 
 #include <algorithm>
+#include <map>
 
 #include "engine/base/errors.h"
 
@@ -13,17 +14,18 @@ constexpr std::string_view kStrayQuotes =
 
 class FileShelf final : public Shelf {
  public:
-  std::uint64_t put(std::span<const double> numbers) override {
-    file_.write_at(size_ * sizeof(double), std::as_bytes(numbers));
-    return std::exchange(size_, size_ + numbers.size());
+  std::uint64_t put(std::span<const std::byte> bytes) override {
+    const std::uint64_t position = size_.fetch_add(bytes.size());
+    file_.write_at(position, bytes);
+    return position;
   }
-  void get(std::uint64_t position, std::span<double> numbers) const override {
-    file_.read_at(position * sizeof(double), std::as_writable_bytes(numbers));
+  void get(std::uint64_t position, std::span<std::byte> bytes) const override {
+    file_.read_at(position, bytes);
   }
 
  private:
   File file_ = File::temporary();
-  std::uint64_t size_ = 0;
+  std::atomic<std::uint64_t> size_ = 0;
 };
 
 /// The first records made this column text. It must not turn out to be numbers with units or stray words.
@@ -55,7 +57,7 @@ TableBuilder::TableBuilder(const Layout& layout, const ReadLimits& limits)
       limits_(limits),
       line_(layout.header.data_line),
       truth_words_(layout.number_slots),
-      codes_(layout.text_slots),
+      missing_texts_(layout.text_slots),
       marks_(layout.number_slots) {
   for (const ColumnSource& source : layout.columns) {
     table_.columns.push_back(
@@ -88,7 +90,33 @@ void TableBuilder::check_quotes(const ParsedChunk& chunk) {
   }
 }
 
-void TableBuilder::append(const ParsedChunk& chunk) {
+std::shared_ptr<Shelf> TableBuilder::shelf_if_full() {
+  if (static_cast<double>(number_bytes_) <= std::min(limits_.numbers_in_memory, limits_.memory / 4))
+    return nullptr;
+  const std::lock_guard lock(shelf_mutex_);
+  if (!shelf_) shelf_ = std::make_shared<FileShelf>();
+  return shelf_;
+}
+
+void TableBuilder::prepare(Rows& rows) {
+  const ParsedChunk& chunk = rows.parsed;
+  rows.numbers.clear();
+  for (const Vector& numbers : chunk.numbers) {
+    number_bytes_ +=
+        rows.numbers.emplace_back(std::span(numbers).first(chunk.rows), rows.arena, shelf_if_full())
+            .bytes_in_memory();
+  }
+  rows.texts.resize(layout_.text_slots);
+  for (std::size_t slot = 0; slot < rows.texts.size(); ++slot) {
+    Rows::Texts& texts = rows.texts[slot];
+    texts.codes.resize(chunk.rows);
+    texts.unknown = dictionaries_[slot].look_up(chunk.texts[slot], texts.codes);
+    texts.rooms.clear();
+  }
+}
+
+void TableBuilder::append(Rows& rows) {
+  const ParsedChunk& chunk = rows.parsed;
   check_quotes(chunk);
   for (const LineMark& mark : chunk.lines)
     table_.lines.push_back({table_.rows + mark.row, line_ + mark.line});
@@ -102,35 +130,38 @@ void TableBuilder::append(const ParsedChunk& chunk) {
   for (std::size_t slot = 0; slot < truth_words_.size(); ++slot)
     truth_words_[slot] += chunk.truth_words[slot];
   table_.rows += chunk.rows;
-  for (std::size_t slot = 0; slot < codes_.size(); ++slot) {
-    codes_[slot].resize(chunk.rows);
-    dictionaries_[slot].encode(chunk.texts[slot], codes_[slot]);
-  }
+  for (std::size_t slot = 0; slot < rows.texts.size(); ++slot)
+    dictionaries_[slot].add(chunk.texts[slot], rows.texts[slot].unknown);
   for (std::size_t c = 0; c < table_.columns.size(); ++c) {
     Column& column = table_.columns[c];
     const FieldLayout& field = layout_.fields[layout_.columns[c].field];
     if (column.is_text) {
-      const std::vector<std::uint32_t>& codes = codes_[field.text_slot];
-      column.codes.append(codes);
-      column.missing += std::count(codes.begin(), codes.end(), kMissingCode);
+      rows.texts[field.text_slot].rooms.push_back(column.codes.extend(chunk.rows));
     } else {
-      column.numbers.append(std::span(chunk.numbers[field.number_slot]).first(chunk.rows));
+      column.numbers.append(rows.numbers[field.number_slot]);
       column.missing += chunk.missing_numbers[field.number_slot];
     }
   }
   limit_memory();
 }
 
-void TableBuilder::limit_memory() {
-  const auto rows = static_cast<double>(table_.rows);
-  const double numbers = rows * static_cast<double>(sizeof(double) * layout_.number_slots);
-  if (numbers > std::min(limits_.numbers_in_memory, limits_.memory / 4)) {
-    if (!shelf_) shelf_ = std::make_shared<FileShelf>();
-    for (Column& column : table_.columns) column.numbers.shelve(shelf_);
+void TableBuilder::Rows::store_codes() {
+  for (Texts& own : texts) {
+    for (const NewText& text : own.unknown) std::fill_n(&own.codes[text.first_row], text.rows, text.code);
+    own.missing = std::ranges::count(own.codes, kMissingCode);
+    for (const CodeColumn::Room& room : own.rooms) room.fill(own.codes);
   }
-  // Each code is copied when the rows are grouped, and again when they are sorted.
-  double needed =
-      (shelf_ ? 0 : numbers) + rows * static_cast<double>(3 * sizeof(std::uint32_t) * layout_.text_slots);
+}
+
+void TableBuilder::count_missing(const Rows& rows) {
+  for (std::size_t slot = 0; slot < rows.texts.size(); ++slot)
+    missing_texts_[slot] += rows.texts[slot].missing;
+}
+
+void TableBuilder::limit_memory() const {
+  // One column of codes at a time is copied when the rows are grouped, and each row has two flags.
+  auto needed = static_cast<double>(number_bytes_ +
+                                    table_.rows * (sizeof(std::uint32_t) * (layout_.text_slots + 1) + 2));
   for (const Dictionary& dictionary : dictionaries_) needed += static_cast<double>(dictionary.bytes());
   if (needed > limits_.memory) {
     require_memory(1.01 * needed, limits_.memory,
@@ -157,6 +188,7 @@ void TableBuilder::warn_of_labels(const Column& column, const Dictionary& dictio
 
 LoadedTable TableBuilder::finish() {
   row_names_.finish();
+  std::map<int, const Column*> first_of_slot;
   for (std::size_t c = 0; c < table_.columns.size(); ++c) {
     Column& column = table_.columns[c];
     const FieldLayout& field = layout_.fields[layout_.columns[c].field];
@@ -165,7 +197,9 @@ LoadedTable TableBuilder::finish() {
       column.is_logical = truths > 0 && truths + column.missing >= table_.rows;
       continue;
     }
-    column.labels = dictionaries_[field.text_slot].labels();
+    const auto [earlier, is_first] = first_of_slot.try_emplace(field.text_slot, &column);
+    column.labels = is_first ? dictionaries_[field.text_slot].take_labels() : earlier->second->labels;
+    column.missing = missing_texts_[field.text_slot];
     if (column.requested == ColumnKind::kAutomatic) check_is_text(column);
     warn_of_labels(column, dictionaries_[field.text_slot]);
   }

@@ -1,6 +1,7 @@
 // The exact samplers against quadrature, and their mixing and invariance.
 #include <cmath>
 
+#include "engine/methods/exact/collapsed_step.h"
 #include "engine/posterior/convergence.h"
 #include "engine/posterior/diagnostics.h"
 #include "tests/support/dense_model.h"
@@ -43,14 +44,15 @@ Matrix quadrature(const DenseModel& model, const std::string& prior) {
   return (1 / total) * moments;
 }
 
-void expect_moments(const Posterior& fitted, const Matrix& expected) {
+/// `series(j)` has the draws of one of those five, chain after chain.
+void expect_moments(const std::function<Vector(std::size_t)>& series, const Matrix& expected) {
   for (std::size_t at = 0; at < 10; ++at) {
     const std::size_t j = at % 5;
-    Vector values = fitted.series(j < 2 ? j : fitted.layout.size() - 5 + j);
+    Vector values = series(j);
     for (double& value : values) value = std::pow(j < 2 ? value : std::log(value), at < 5 ? 1 : 2);
     const Distribution pooled(values);
     EXPECT_NEAR(pooled.mean(), expected.entries()[at], 4 * diagnose(values, kLanes, pooled).mcse_mean)
-        << fitted.method << " " << fitted.convergence.scan << ", moment " << at;
+        << "moment " << at;
   }
 }
 
@@ -63,7 +65,9 @@ void expect_exact(const Table& table, const ModelOptions& model, const std::stri
     plan.model.prior.name = prior;
     const Posterior fitted = fit_in_memory(table, plan);
     EXPECT_EQ(fitted.convergence.scan, scan);
-    expect_moments(fitted, expected);
+    SCOPED_TRACE(scan);
+    expect_moments([&](std::size_t j) { return fitted.series(j < 2 ? j : fitted.layout.size() - 5 + j); },
+                   expected);
   }
 }
 
@@ -117,6 +121,58 @@ TEST(ExactSamplers, MatchQuadratureWithManyCoefficients) {
   table.columns.push_back(text_column("k", categories));
   expect_exact(table, {.formula = "y ~ x + factor(k) + (1|g0) + (1|g1)"}, "paper", quadrature(base, "paper"),
                5000);
+}
+
+// Only large data choose this kind of step, so here it is made by hand.
+TEST(Collapsed, StepsOfOneFactorMatchQuadrature) {
+  constexpr std::uint32_t kFirstSteps = 1000;
+  constexpr std::uint32_t kKeptSteps = 40'000;
+  DenseModel model = crossed();
+  for (std::size_t i = 0; i < model.y.size(); ++i) model.x(i, 1) += model.levels[0][i] % 3;
+  const Fit fit(model.table(), plan_of(model.model(), "collapsed"));
+  const Problem& problem = fit.jobs().front().problem;
+  Scan scan(std::make_shared<ScanSetting>(problem.store, problem.priors));
+  CollapsedStep step({.means = level_means_of(problem.store)});
+  Team team;
+  scan.disperse(problem.stream.at(kMaxIterations), team);
+  std::vector<Vector> series(5, Vector(kLanes * kKeptSteps));
+  Vector draw(5);
+  for (std::uint32_t iteration = 0; iteration < kFirstSteps + kKeptSteps; ++iteration) {
+    LaneRandom random(problem.stream.at(iteration));
+    step(scan, problem.stream.at(iteration), random, team);
+    for (std::size_t chain = 0; chain < kLanes && iteration >= kFirstSteps; ++chain) {
+      scan.read(chain, draw, std::span(draw).subspan(2));
+      for (std::size_t j = 0; j < 5; ++j) series[j][chain * kKeptSteps + iteration - kFirstSteps] = draw[j];
+    }
+  }
+  expect_moments([&](std::size_t j) { return series[j]; }, quadrature(model, "default"));
+}
+
+// The covariates belong to the rows, to the columns, and largely to the rows.
+TEST(Collapsed, StepsOfOneFactorAgreeWithJointDrawsOnLargeData) {
+  DenseModel model = DenseModel::simulate(random_levels(30'000, {400, 150}, 5), {0.5, 0.3, 1}, 5);
+  Names kinds;
+  Vector ages;
+  for (std::size_t i = 0; i < model.y.size(); ++i) {
+    kinds.push_back("k" + std::to_string(model.levels[1][i] % 9));
+    ages.push_back(model.levels[0][i] % 50);
+    model.x(i, 1) = 0.2 * model.x(i, 1) + std::sin(model.levels[0][i]);
+  }
+  Table table = model.table();
+  table.columns.push_back(text_column("kind", kinds));
+  table.columns.push_back(number_column("age", ages));
+  const ModelOptions options{.formula = "y ~ x + age + kind + (1|g0) + (1|g1)"};
+  const Fit halves(table, plan_of(options, "collapsed", {.chains = 8, .draws = 4000}));
+  ASSERT_EQ(halves.jobs().front().sampler.steps_in_scan, 2);
+  const Summary ours = summarise(run_in_memory(halves));
+  const Summary joint = summarise(
+      {fit_in_memory(table, plan_of(options, "collapsed", {.chains = 8, .draws = 1000, .scan = "direct"}))});
+  for (std::size_t j = 0; j < ours.layout.size(); ++j) {
+    const ParameterSummary& a = ours.methods[0].parameters[j];
+    const ParameterSummary& b = joint.methods[0].parameters[j];
+    EXPECT_NEAR(a[kMean], b[kMean], 4 * std::hypot(a[kMcseMean], b[kMcseMean])) << a.name;
+    EXPECT_NEAR(a[kSd] / b[kSd], 1, 4 * std::sqrt(0.5 / a[kEssBulk] + 0.5 / b[kEssBulk])) << a.name;
+  }
 }
 
 void expect_converged(const Summary& summary) {

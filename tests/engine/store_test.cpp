@@ -89,6 +89,44 @@ TEST(Pattern, SumsAreExactAcrossTilesAndForDenseMatrices) {
   EXPECT_EQ(data_of(grid_model(30, 41, 0)).store.factors[0].patterns[1].size(), 0);
 }
 
+/// Ten rows see nearly all of 3,000 columns, and the others few.
+DenseModel uneven_model(bool with_repeat) {
+  std::vector<std::vector<std::uint32_t>> levels(2);
+  for (std::uint32_t row = 0; row < 600; ++row) {
+    for (std::uint32_t column = row % 11; column < 3000; column += row < 10 ? 1 : 101) {
+      levels[0].push_back(row);
+      levels[1].push_back(column);
+    }
+  }
+  for (std::size_t k = 0; k < 2 && with_repeat; ++k) levels[k].push_back(levels[k][5]);
+  return DenseModel::simulate(levels, {1, 1, 1}, 1);
+}
+
+TEST(Pattern, OnlyDenseBlocksWithoutRepeatsListTheirEmptyCells) {
+  for (const bool with_repeat : {false, true}) {
+    EXPECT_TRUE(pattern_sums_are_exact(uneven_model(with_repeat)));
+    EXPECT_EQ(data_of(uneven_model(with_repeat)).store.has_repeated_cells(), with_repeat);
+  }
+  const Dataset data = data_of(uneven_model(false));
+  EXPECT_LT(data.store.factors[0].patterns[1].size(), data.store.rows * 3 / 4);
+}
+
+TEST(Blocks, GetTheirRowsInOrderHoweverFewAreSortedAtOnce) {
+  const DenseModel model = uneven_model(true);
+  const Design design = make_design(model.table(), model.model());
+  const std::vector<Block> blocks = data_of(model).store.factors[0].blocks;
+  const Grouping& rows = design.groupings[0];
+  for (const std::uint64_t at_once : {1, 20'000, 1'000'000}) {
+    std::vector<std::uint32_t> levels(rows.levels.size(), kMissingCode);
+    const auto visit = [&](std::size_t b, std::span<const BlockRow> own) {
+      EXPECT_TRUE(std::ranges::is_sorted(own, {}, &BlockRow::value));
+      for (const BlockRow& row : own) levels[row.value] = blocks[b].first_level + row.target;
+    };
+    for_rows_of_blocks(rows, blocks, {}, visit, at_once);
+    EXPECT_TRUE(std::ranges::equal(levels, rows.levels));
+  }
+}
+
 TEST(Conditioning, MapsBackToLeastSquares) {
   const DenseModel model = DenseModel::simulate(random_levels(300, {9, 7}, 1), {1, 1, 1}, 1);
   const Dataset data = data_of(model);

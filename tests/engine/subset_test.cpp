@@ -3,8 +3,11 @@
 
 #include "engine/base/errors.h"
 #include "engine/methods/subset/balanced_gradient.h"
+#include "engine/methods/subset/langevin.h"
 #include "engine/methods/subset/pigeonhole_gradient.h"
 #include "engine/methods/subset/step_sizes.h"
+#include "engine/posterior/convergence.h"
+#include "kernels/instruction_set.h"
 #include "tests/support/dense_model.h"
 #include "tests/support/support.h"
 
@@ -14,7 +17,7 @@ namespace {
 /// The subset as a data set of its own, on the working scale.
 DenseModel model_of(const Subset& subset) {
   DenseModel model{.x = Matrix(subset.values.size(), 2), .levels = {subset.levels[0], subset.levels[1]}};
-  for (const double* values : subset.values) {
+  for (const float* values : subset.values) {
     std::copy_n(values, 2, model.x.row(model.y.size()).begin());
     model.y.push_back(values[2]);
   }
@@ -72,6 +75,41 @@ TEST(PsgldGradient, AveragesToTheScoreOfADenseLikelihood) {
     for (const Vector& error : errors)
       EXPECT_NEAR(Distribution(error).mean(), 0, 4 * Distribution(error).sd() / 10);
   }
+}
+
+TEST(PsgldGradient, EightPassesOfStretchesAreTheChainInSequence) {
+  const Dataset data = data_of(simple_scenario(200, 150, 0.05, {4, 9, 1}));  // which forgets slowly
+  on_every_instruction_set([&] {
+    for (const InnerChain inner : {InnerChain{10, 50, 8}, InnerChain{0, 3, 8}, InnerChain{16, 16, 8}}) {
+      PigeonholeGradient stretched(data, {70, 61}, inner);
+      PigeonholeGradient reference(data, {70, 61}, inner, true);
+      Vector value(5);
+      Vector expected(5);
+      for (std::uint32_t trial = 0; trial < 3; ++trial) {
+        const Vector theta{0.2, -0.1, -1, -0.5, -3};
+        stretched.resample({.iteration = trial}).evaluate(theta, value);
+        reference.resample({.iteration = trial}).evaluate(theta, expected);
+        // The rounding of floats, in sums with one term for each observation.
+        for (std::size_t j = 0; j < 5; ++j)
+          EXPECT_NEAR(value[j], expected[j], 1e-5 * data.store.observations());
+      }
+    }
+  });
+}
+
+TEST(PsgldGradient, StretchesServeOnlyWhereTheChainForgetsQuickly) {
+  const auto passes = [](std::array<double, 3> variances) {
+    const Dataset data = data_of(simple_scenario(1000, 800, 0.05, variances));
+    return choose_passes(data, {200, 200}, {}, moment_point(data.store));
+  };
+  EXPECT_EQ(passes({0.05, 0.05, 1}), kernels::active_instruction_set() == "scalar" ? 0 : 2);
+  EXPECT_EQ(passes({9, 4, 1}), 0);
+}
+
+TEST(Psgld, RunsUntilItHasConverged) {
+  const Summary summary = fit_scenario(simple_scenario(1000, 800, 0.05, {0.05, 0.05, 1}), {{"psgld"}});
+  EXPECT_EQ(summary.methods[0].convergence.target_ess, 400);
+  EXPECT_EQ(verdict_on(summary.methods[0]), Verdict::kConverged);
 }
 
 TEST(StepSizes, GiveAGaussianTargetItsVariance) {

@@ -179,7 +179,8 @@ TEST(Table, FaultsAreNamed) {
 TEST(Table, LargeColumnsGoToDiskAndComeBackWhole) {
   std::string text = "user,x,y\n";
   Vector expected;
-  for (int i = 0; i < 600'000; ++i) text += fmt::format("a,1,{}\n", expected.emplace_back(i));
+  for (int i = 0; i < 600'000; ++i)
+    text += fmt::format("a,1,{}\n", expected.emplace_back(i / 1000 % 50 == 0 ? i / 7.0 : i));
   EXPECT_EQ(numbers_of(read(text, {}, {.numbers_in_memory = 1000}), "y"), expected);
   EXPECT_TRUE(contains(refusal([&] { read(text, {}, {.memory = 2e6}); }), "of memory"));
 }

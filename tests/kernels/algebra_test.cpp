@@ -1,6 +1,7 @@
 // The level, dense and subset kernels against plain loops.
 #include <cmath>
 
+#include "kernels/cell_words.h"
 #include "kernels/dense.h"
 #include "kernels/grid.h"
 #include "kernels/levels.h"
@@ -153,9 +154,11 @@ TEST(DenseKernels, MatchPlainLoopsAtEveryLength) {
       const Vector matrix = normals(16 * size, 3);
       Vector sum = b;
       kernels::add_scaled(3, a, sum);
-      std::vector<const double*> rows;
+      kernels::scale_and_shift(-2, 5, sum);
+      const std::vector<float> floats(matrix.begin(), matrix.end());
+      std::vector<const float*> rows;
       std::vector<std::uint32_t> indices(size, 1);
-      for (std::size_t i = 0; i < size; ++i) rows.push_back(&matrix[16 * i]);
+      for (std::size_t i = 0; i < size; ++i) rows.push_back(&floats[16 * i]);
       Vector products(size);
       Vector weighted(16);
       Vector indexed(32);
@@ -165,11 +168,11 @@ TEST(DenseKernels, MatchPlainLoopsAtEveryLength) {
       double dot = kernels::dot(a, b);
       for (std::size_t i = 0; i < size; ++i) {
         dot -= a[i] * b[i];
-        sum[i] -= b[i] + 3 * a[i];
+        sum[i] -= 5 - 2 * (b[i] + 3 * a[i]);
         for (std::size_t j = 0; j < 16; ++j) {
           products[i] -= 2 * rows[i][j];
           weighted[j] -= a[i] * rows[i][j];
-          indexed[16 + j] -= rows[i][j];
+          indexed[16 + j] -= matrix[16 * i + j];
         }
       }
       for (const Vector& differences : {Vector{dot}, sum, products, weighted, indexed}) {

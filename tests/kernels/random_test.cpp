@@ -28,6 +28,16 @@ double score_of(const std::function<double()>& uniform) {
   return std::abs(uniformity_score(counts));
 }
 
+TEST(VectorRandom, NormalsMayBeDrawnInPieces) {
+  on_every_instruction_set([] {
+    std::vector<float> whole(11 * kernels::kRandomBatch);
+    std::vector<float> tail(9 * kernels::kRandomBatch);
+    kernels::fill_normals(kStream, whole);
+    kernels::fill_normals(kStream, tail, whole.size() - tail.size());
+    EXPECT_EQ(tail, std::vector(whole.end() - tail.size(), whole.end()));
+  });
+}
+
 TEST(VectorRandom, UniformsAreRandom123sThreefry) {
   on_every_instruction_set([] {
     Vector uniforms(20 * kernels::kRandomBatch);

@@ -98,7 +98,7 @@ class Targets(ProgramTest):
         self.assertRegex(summary["warnings"][0], "worst of all [ab] '[39]..'.*gave up at 300 draws.*--scan accelerated")
         self.assertEqual(self.json("resume", "run", "--max-draws", 400)["methods"]["collapsed"]["draws"], 400)
 
-    def test_subset_methods_have_a_fixed_length_until_given_a_target(self):
+    def test_psgld_cv_has_a_fixed_length_until_given_a_target(self):
         table = [*self.small_table(), "-m", "psgld-cv", "--batch-rows", 30, "--batch-cols", 30, "--thin", 2]
         self.assertIn("unless they have a --target-ess", self.call("fit", *table, "--max-draws", 9).stderr)
         self.assertNotIn("target_ess", self.json("fit", *table)["methods"]["psgld-cv"])
@@ -170,4 +170,6 @@ class Modes(ProgramTest):
 
     def test_a_missing_intercept_is_named(self):
         a, b, y = self.crossed()
-        self.expect_modes("missing intercept", write("t.csv", y=y + 100, a=a, b=b), "-f", "y ~ 0 + (1|a) + (1|b)")
+        for seed in range(1, 6):
+            self.expect_modes("missing intercept", write("t.csv", y=y + 100, a=a, b=b), "-f", "y ~ 0 + (1|a) + (1|b)",
+                              "--seed", seed)

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy
 import xarray
-from program import FORMULA, PROGRAM, SANITIZED, SHORT, ProgramTest, rows_of
+from program import FORMULA, PROGRAM, SANITIZED, SHORT, ProgramTest, numbers_in, rows_of
 
 FIGURES = ["mean", "sd", "q2.5", "q50", "q97.5", "rhat", "ess_bulk", "ess_tail", "mcse_mean", "w2",
            "w2_barycenter", "w2_chains"]
@@ -134,6 +134,14 @@ class Results(ProgramTest):
         self.wait_for("run/collapsed.h5", self.start("fit", *self.small_table(), "-m", "psgld,collapsed", "--draws", 99,
                                                      "--inner-sweeps", 20000, "--threads", 1, "-o", "run"))
         self.assertEqual(list(self.json("summary", "run")["methods"]), ["collapsed"])
+
+    def test_draws_of_a_large_table_do_not_depend_on_threads(self):
+        for family, methods in (("gaussian", "collapsed,psgld"), ("logit", "collapsed")):
+            self.call("simulate", "movielens-like", "--scale", 0.2, "--family", family, "-o", f"{family}.csv")
+            for threads in (1, 2, 64):
+                self.call("fit", f"{family}.csv", "-f", FORMULA, "--family", family, "-m", methods, "--chains", 8,
+                          "--warmup", 5, "--draws", 6, "--thin", 1, "--threads", threads, "-o", f"{family}{threads}")
+                self.assertTrue(numbers_in(f"{family}{threads}") == numbers_in(f"{family}1"))
 
     def test_threads_that_cannot_start_are_done_without(self):
         fit = ["fit", *self.small_table(), "--chains", 16, "--draws", 100, "--threads", 4, "-o"]

@@ -58,6 +58,7 @@ class BlockScan {
 
   [[nodiscard]] virtual const Vector& covariate_sums(std::size_t factor) const = 0;
 
+  [[nodiscard]] LaneVector times_gram(const LaneVector& x) const;
   /// W'(y − Wb − the effects of all factors but one)
   [[nodiscard]] LaneVector residual_products(std::size_t left_out = kNone) const;
   /// The squared length of y − Wb.
@@ -82,8 +83,6 @@ class BlockScan {
   double noise_ = 1;
 
  private:
-  [[nodiscard]] LaneVector times_gram(const LaneVector& x) const;
-
   const Matrix& gram_;
   const CoefficientPrior& prior_;
 };

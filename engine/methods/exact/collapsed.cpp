@@ -11,11 +11,15 @@ namespace crosshatch {
 namespace {
 
 /// An outlier whose levels have hardly any other rows goes to whichever factor is drawn first, and stays. So
-/// that the chains can show such modes, each begins by letting another factor explain all that it can.
+/// does a mean that no intercept carries.
+bool may_have_modes(const Dataset& data) {
+  const auto has_rare_level = [](const Factor& factor) { return factor.counts.back() <= 3; };
+  return data.lacks_needed_intercept || std::ranges::count_if(data.store.factors, has_rare_level) >= 2;
+}
+
+/// So that the chains can show such modes, each begins by letting another factor explain all that it can.
 void favour_each_factor(Scan& scan, const Stream& stream, Team& team) {
   const std::vector<Factor>& factors = scan.store().factors;
-  if (std::ranges::count_if(factors, [](const Factor& factor) { return factor.counts.back() <= 3; }) < 2)
-    return;
   ScanState& state = scan.state();
   for (std::size_t k = 0; k < factors.size(); ++k) {
     state.variances[k] = state.residual_variance *
@@ -27,11 +31,11 @@ void favour_each_factor(Scan& scan, const Stream& stream, Team& team) {
 
 class CollapsedChains final : public Chains {
  public:
-  CollapsedChains(const std::shared_ptr<const ScanSetting>& setting, const StepKind& kind,
+  CollapsedChains(const std::shared_ptr<const ScanSetting>& setting, const StepKind& kind, bool seeks_modes,
                   const Stream& stream, Team& team)
       : stream_(stream), scan_(setting), step_(kind) {
     scan_.disperse(stream.at(kMaxIterations), team);
-    favour_each_factor(scan_, stream.at(kMaxIterations + 1), team);
+    if (seeks_modes) favour_each_factor(scan_, stream.at(kMaxIterations + 1), team);
   }
 
   void step(std::uint32_t iteration, Team& team) override {
@@ -56,29 +60,33 @@ class CollapsedChains final : public Chains {
 };
 
 /// Where draws are nearly independent, short chains do, and two bundles of them keep two cores busy without
-/// any synchronisation. Small data can afford more draws than the target needs.
-RunLength first_length(const Dataset& data, Count chains) {
-  constexpr std::uint32_t kFewestForRhat = 128;  // with fewer, it passes 1.01 by chance
-  if (data.store.rows < 20'000) return {.chains = kLanes, .warmup = 200, .draws = 1000};
+/// any synchronisation.
+RunLength first_length(const Dataset& data, const StepKind& kind, Count chains) {
+  if (data.store.is_small()) return {.chains = kLanes, .warmup = 200, .draws = 1000};
   const std::uint32_t count = chains.value_or(2 * kLanes);
-  return {.chains = count,
-          .warmup = 25,
-          .draws = std::max<std::uint32_t>(kFewestForRhat, 2 * kLanes * kFewestForRhat / count)};
+  // With fewer draws in a chain, R-hat would often pass 1.01 by chance.
+  const auto [warmup, draws] =
+      kind.means ? std::pair(14U, 96U) : (kind.forgets_quickly ? std::pair(10U, 96U) : std::pair(25U, 128U));
+  return {
+      .chains = count, .warmup = warmup, .draws = std::max<std::uint32_t>(draws, 2 * kLanes * draws / count)};
 }
 
 Sampler prepare_intercepts(const Problem& problem) {
   const Store& store = problem.store;
   const auto setting = std::make_shared<const ScanSetting>(store, problem.priors);
   const StepKind kind = choose_step(setting, problem.options.scan);
-  const RunLength length = choose_length(problem.options, first_length(problem.data, problem.options.chains));
+  const RunLength length =
+      choose_length(problem.options, first_length(problem.data, kind, problem.options.chains));
+  const bool seeks_modes = may_have_modes(problem.data);
   return {.length = length,
           .default_target_ess = kDefaultTargetEss,
           .kind = kind.name(),
           .chains_in_task = kLanes,
+          .steps_in_scan = kind.steps_in_scan(),
           .step_nanoseconds = kind.nanoseconds(store),
           .task_bytes = kind.bytes(store),
           .start = [=](const Stream& stream, Team& team) {
-            return std::make_unique<CollapsedChains>(setting, kind, stream, team);
+            return std::make_unique<CollapsedChains>(setting, kind, seeks_modes, stream, team);
           }};
 }
 

@@ -10,7 +10,8 @@ namespace crosshatch {
 double StepKind::nanoseconds(const Store& store) const {
   const double reversible =
       2 - 2 / static_cast<double>(store.factors.size());  // scans in one that goes there and back
-  return Scan::nanoseconds(store) * (is_plain() ? 1 : 1.5 + reversible * accelerated_scans) +
+  return Scan::nanoseconds(store) / steps_in_scan() *
+             (is_plain() ? 1 : 1.5 + reversible * accelerated_scans) +
          (direct ? direct->nanoseconds() : 0);
 }
 
@@ -43,8 +44,14 @@ void CollapsedStep::operator()(Scan& scan, const Stream& stream, LaneRandom& ran
   const Store& store = scan.store();
   if (!kind_.is_plain()) draw_jointly(scan, stream.with_stage(kStagesInScan), random, team);
   const std::size_t first = kind_.is_plain() ? 0 : store.largest_factor();
-  for (std::size_t k = 0; k < store.factors.size(); ++k)
-    scan.draw_collapsed((first + k) % store.factors.size(), stream, random, team);
+  if (kind_.means) {
+    const std::size_t held = stream.iteration % 2;
+    scan.draw_collapsed(1 - held, stream, random, team);
+    scan.draw_along_means(held, (*kind_.means)[held], random, team);
+  } else {
+    for (std::size_t k = 0; k < store.factors.size(); ++k)
+      scan.draw_collapsed((first + k) % store.factors.size(), stream, random, team);
+  }
   for (const Nesting& nesting : store.nestings) recentre(nesting, scan, random);
   balance_factors(scan, random);
   scan.draw_variances(random);

@@ -1,6 +1,7 @@
 #include "engine/methods/exact/connectivity.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "engine/base/errors.h"
 #include "engine/linear/level_algebra.h"
@@ -17,13 +18,12 @@ Ratios by_column(const Vector& ratios) {
   return columns;
 }
 
-bool is_well_connected(const std::shared_ptr<const ScanSetting>& setting) {
+std::optional<std::uint32_t> scans_to_forget(const std::shared_ptr<const ScanSetting>& setting) {
   Scan scan(setting);
-  return Probe(scan, by_column(rough_ratios(setting->store)))
-      .is_well_connected([&](LaneRandom& random, Team&) {
-        for (const Nesting& nesting : setting->store.nestings) recentre(nesting, scan, random, false);
-        balance_factors(scan, random);
-      });
+  return Probe(scan, by_column(rough_ratios(setting->store))).scans_to_forget([&](LaneRandom& random, Team&) {
+    for (const Nesting& nesting : setting->store.nestings) recentre(nesting, scan, random, false);
+    balance_factors(scan, random);
+  });
 }
 
 std::uint32_t scans_needed(const std::shared_ptr<const ScanSetting>& setting, const Vector& ratios,
@@ -60,14 +60,38 @@ StepKind accelerated_step(const std::shared_ptr<const ScanSetting>& setting) {
               scans_needed(setting, pilot_ratios(setting, first), std::max(2U, first.accelerated_scans / 2))};
 }
 
+/// The share of a factor's variance's posterior variance that is left when its effects are held.
+double share_of_spread(const Factor& factor, double ratio) {
+  double sum = 0;
+  for (const kernels::Tier& tier : factor.tiers)
+    sum += tier.size * std::pow(tier.count * factor.weight(tier.first, ratio), 2);
+  return sum / static_cast<double>(factor.levels());
+}
+
+StepKind plain_step(const ScanSetting& setting, bool forgets_quickly) {
+  const Store& store = setting.store;
+  constexpr double kLeastShare = 0.6;
+  if (!forgets_quickly || store.is_small() || store.factors.size() != 2 || !store.nestings.empty() ||
+      store.has_many_coefficients() || !setting.spans_constant)
+    return {.forgets_quickly = forgets_quickly};
+  const Vector ratios = rough_ratios(store);
+  const double share =
+      std::min(share_of_spread(store.factors[0], ratios[0]), share_of_spread(store.factors[1], ratios[1]));
+  return {.forgets_quickly = true, .means = share < kLeastShare ? nullptr : level_means_of(store)};
+}
+
 }  // namespace
 
 StepKind choose_step(const std::shared_ptr<const ScanSetting>& setting, const std::string& wanted) {
   constexpr double kCheapFactorisation = 5;  // scans: no accelerated draw would do better
+  constexpr std::uint32_t kQuickScans = 5;
   const Store& store = setting->store;
   const bool automatic = wanted.empty() || wanted == "auto";
-  if (wanted == "plain" || store.factors.size() == 1 || (automatic && is_well_connected(setting))) return {};
-
+  if (store.factors.size() == 1) return {};
+  if (automatic || wanted == "plain") {
+    const std::optional<std::uint32_t> scans = scans_to_forget(setting);
+    if (scans || !automatic) return plain_step(*setting, scans && *scans <= kQuickScans);
+  }
   if (wanted == "accelerated") return accelerated_step(setting);
   if (auto system = reduce_system(store, automatic ? kCheapFactorisation * Scan::nanoseconds(store) : 1e11))
     return {std::move(system)};

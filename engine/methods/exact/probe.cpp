@@ -36,16 +36,17 @@ double Probe::spread() const {
   return total / (kLanes - 1);
 }
 
-bool Probe::is_well_connected(const std::function<void(LaneRandom&, Team&)>& other_moves) {
-  constexpr int kScans = 10;
+std::optional<std::uint32_t> Probe::scans_to_forget(
+    const std::function<void(LaneRandom&, Team&)>& other_moves) {
+  constexpr std::uint32_t kMostScans = 10;
   constexpr double kForgotten = 0.01;
-  for (int scan = 0; scan < kScans; ++scan) {
+  for (std::uint32_t scans = 1; scans <= kMostScans; ++scans) {
     for (std::size_t k = 0; k < ratios_.size(); ++k)
       scan_.draw_block((largest_ + k) % ratios_.size(), kProbeStream, random_, team_);
     other_moves(random_, team_);
-    if (spread() < kForgotten) return true;
+    if (spread() < kForgotten) return scans;
   }
-  return false;
+  return std::nullopt;
 }
 
 double Probe::accelerated(std::uint32_t scans) {

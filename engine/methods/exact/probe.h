@@ -18,9 +18,10 @@ class Probe {
   /// Takes over a new scan, which must outlive it.
   Probe(BlockScan& scan, Ratios ratios);
 
-  /// Of plain scans, each of which ends with the `other_moves`. A direction that keeps over 80% of itself in
-  /// one, and so needs ten for an effective draw, fails this.
-  bool is_well_connected(const std::function<void(LaneRandom&, Team&)>& other_moves);
+  /// How many plain scans, each of which ends with the `other_moves`, make the starts meet. None if the
+  /// design is weakly connected: some direction keeps over 80% of itself in a scan, and so needs ten for an
+  /// effective draw.
+  std::optional<std::uint32_t> scans_to_forget(const std::function<void(LaneRandom&, Team&)>& other_moves);
 
   /// The fewest accelerated scans, from `least` on, after which no direction keeps more than a third of
   /// itself.

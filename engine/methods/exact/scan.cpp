@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "engine/base/errors.h"
+#include "engine/linear/lane_algebra.h"
 #include "engine/methods/exact/variance_move.h"
 #include "kernels/dense.h"
 #include "kernels/instruction_set.h"
@@ -77,11 +78,18 @@ void Scan::disperse(const Stream& stream, Team& team) {
   }
 }
 
+// This work goes by a block's levels, not its observations, and is shared out accordingly.
 template <class Body>
 void Scan::for_blocks(std::size_t factor, Team& team, const Body& body) {
   const Factor& own = store_.factors[factor];
-  team.split(own.blocks.size(), own.pass_nanoseconds, [&](std::size_t first, std::size_t end) {
-    for (std::size_t b = first; b < end; ++b) body(own.blocks[b], block_sums_[factor][b]);
+  const auto block_from = [&](std::size_t level) -> std::size_t {
+    return std::ranges::lower_bound(own.blocks, level, {}, &Block::first_level) - own.blocks.begin();
+  };
+  const auto nanoseconds =
+      static_cast<double>(own.levels() * (store_.stride + 2) + own.tier_grams.size() / 2);
+  team.split(own.levels(), nanoseconds, [&](std::size_t first, std::size_t end) {
+    for (std::size_t b = block_from(first); b < block_from(end); ++b)
+      body(own.blocks[b], block_sums_[factor][b]);
   });
 }
 
@@ -150,22 +158,30 @@ bool Scan::prepare_grid(std::size_t factor, Team& team) {
   return on_grid;
 }
 
-Scan::Released Scan::release(std::size_t factor, Team& team) {
-  const bool on_grid = prepare_grid(factor, team);
+void Scan::find_residuals(std::size_t factor, std::size_t first_block, std::size_t end_block, bool on_grid) {
   const std::vector<Block>& blocks = store_.factors[factor].blocks;
   Lanes* residuals = residuals_[factor].data();
-  team.split(blocks.size(), store_.factors[factor].pass_nanoseconds, [&](std::size_t first, std::size_t end) {
-    const std::size_t level = blocks[first].first_level;
-    kernels::assign(nullptr, {residuals + level, blocks[end - 1].end_level - level});
-    if (on_grid) {
-      store_.add_other_factors(factor, first, end, grid_effects_, residuals);
-    } else {
-      store_.add_other_factors(factor, first, end, state_.effects, residuals);
-    }
-    for (std::size_t b = first; b < end; ++b) {
-      block_sums_[factor][b].effects.explained = kernels::level_residuals(
-          store_.level_block(factor, blocks[b]), state_.coefficients.data(), state_.effects[factor].data(),
-          residuals, &tier_squares_[factor][blocks[b].first_tier]);
+  kernels::assign(nullptr,
+                  {residuals + blocks[first_block].first_level, residuals + blocks[end_block - 1].end_level});
+  if (on_grid) {
+    store_.add_other_factors(factor, first_block, end_block, grid_effects_, residuals);
+  } else {
+    store_.add_other_factors(factor, first_block, end_block, state_.effects, residuals);
+  }
+  for (std::size_t b = first_block; b < end_block; ++b) {
+    block_sums_[factor][b].effects.explained = kernels::level_residuals(
+        store_.level_block(factor, blocks[b]), state_.coefficients.data(), state_.effects[factor].data(),
+        residuals, &tier_squares_[factor][blocks[b].first_tier]);
+  }
+}
+
+Scan::Released Scan::release(std::size_t factor, Team& team) {
+  const bool on_grid = prepare_grid(factor, team);
+  const Factor& own = store_.factors[factor];
+  team.split(own.blocks.size(), own.pass_nanoseconds, [&](std::size_t first, std::size_t end) {
+    for (std::size_t next = 0; first < end; first = next) {
+      next = end_of_band(own.blocks, first, end);
+      find_residuals(factor, first, next, on_grid);
     }
   });
   for (const BlockSums& sums : block_sums_[factor]) state_.residual_squares += sums.effects.explained;
@@ -241,6 +257,53 @@ void Scan::put_back(Released released, const Stream& stream, Team& team, bool fr
     state_.residual_squares -= sums.effects.explained;
     for (std::size_t j = 0; j < store_.coefficients; ++j) products[j] += sums.products[j];
   }
+}
+
+LaneVector Scan::effect_products(std::size_t factor, const LargeVector<double>& rows, Team& team) {
+  for_blocks(factor, team, [&](const Block& block, BlockSums& sums) {
+    kernels::assign(nullptr, sums.products);
+    kernels::add_column_products(&rows[block.first_level * store_.stride],
+                                 {&state_.effects[factor][block.first_level], block.levels()}, sums.products);
+  });
+  LaneVector products(store_.stride);
+  for (const BlockSums& sums : block_sums_[factor]) {
+    for (std::size_t j = 0; j < store_.coefficients; ++j) products[j] += sums.products[j];
+  }
+  return products;
+}
+
+void Scan::draw_along_means(std::size_t factor, const LevelMeans& means, LaneRandom& random, Team& team) {
+  const std::size_t p = store_.coefficients;
+  if (p == 0) return;
+  const Lanes tightness = 1 / ratio(factor);
+  const LaneVector along = effect_products(factor, means.means, team);
+  const LaneVector across = effect_products(1 - factor, means.deviations, team);
+  const LaneVector fitted = times_gram(state_.coefficients);
+  const LaneVector fitted_between = times(1, means.between, state_.coefficients);
+  LaneVector within(store_.stride);  // Σ (x − m) × residual
+  LaneVector shift(store_.stride);
+  for (std::size_t i = 0; i < p; ++i) {
+    within[i] = means.response_products[i] - (fitted[i] - fitted_between[i]) - across[i];
+    shift[i] = within[i] + tightness * along[i];
+    for (std::size_t j = 0; j <= i; ++j)
+      precision_[packed_index(i, j)] = tightness * means.mean_squares(i, j) - means.between(i, j);
+  }
+  draw_change(precision_, std::move(shift), random);
+
+  const LaneVector moved = times(1, means.between, change_);
+  state_.residual_squares += kernels::dot(change_, times_gram(change_)) - kernels::dot(change_, moved) -
+                             2 * kernels::dot(change_, within);
+  state_.effect_squares[factor] +=
+      kernels::dot(change_, times(1, means.mean_squares, change_)) - 2 * kernels::dot(change_, along);
+  for (std::size_t i = 0; i < p; ++i) {
+    state_.coefficients[i] += change_[i];
+    state_.effect_products[factor][i] -= moved[i];
+    change_[i] = -change_[i];
+  }
+  for_blocks(factor, team, [&](const Block& block, BlockSums&) {
+    kernels::add_row_products(&means.means[block.first_level * store_.stride], change_,
+                              {&state_.effects[factor][block.first_level], block.levels()});
+  });
 }
 
 void Scan::draw_variances(LaneRandom& random) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "engine/methods/exact/block_scan.h"
+#include "engine/methods/exact/level_means.h"
 #include "engine/methods/exact/many_coefficients.h"
 #include "engine/methods/sampler.h"
 
@@ -38,6 +39,9 @@ class Scan final : public BlockScan {
   void restart_without(std::size_t factor, Team& team) override;
   void set_ratios(const Ratios& ratios, double residual_variance) override;
 
+  /// Draws the coefficients with one of two factors' effects making up for them, as `means` describes.
+  void draw_along_means(std::size_t factor, const LevelMeans& means, LaneRandom& random, Team& team);
+
   /// The plain conditionals, given all effects.
   void draw_effects(std::size_t factor, const Stream& stream, Team& team);
   void draw_coefficients(const Stream& stream, LaneRandom& random);
@@ -69,6 +73,7 @@ class Scan final : public BlockScan {
 
   /// Counts the other factors' effects in steps of the grid. Returns whether the pass is to use those.
   bool prepare_grid(std::size_t factor, Team& team);
+  void find_residuals(std::size_t factor, std::size_t first_block, std::size_t end_block, bool on_grid);
   [[nodiscard]] Released release(std::size_t factor, Team& team);
   void draw_variance_marginally(const Released& released, LaneRandom& random);
   void draw_coefficients_marginally(Released& released, const Stream& stream, LaneRandom& random, Team& team);
@@ -76,6 +81,8 @@ class Scan final : public BlockScan {
 
   template <class Body>
   void for_blocks(std::size_t factor, Team& team, const Body& body);
+  /// Σ rows_i α_i
+  [[nodiscard]] LaneVector effect_products(std::size_t factor, const LargeVector<double>& rows, Team& team);
   [[nodiscard]] Lanes ratio(std::size_t factor) const {
     return state_.variances[factor] / state_.residual_variance;
   }

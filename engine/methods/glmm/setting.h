@@ -29,7 +29,7 @@ struct GlmmSetting {
   [[nodiscard]] GlmmState first_state() const;
   [[nodiscard]] LikelihoodSums zero_sums() const;
   /// Then passes cost little, and the posterior may be far from normal.
-  [[nodiscard]] bool is_small() const { return rows.rows < 20'000; }
+  [[nodiscard]] bool is_small() const { return rows.rows < kManyRows; }
 };
 
 }  // namespace crosshatch

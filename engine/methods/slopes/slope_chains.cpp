@@ -118,7 +118,7 @@ std::uint32_t choose_accelerated_scans(const std::shared_ptr<const SlopeSetting>
   const auto nested_draws = [&](LaneRandom&, Team& team) {
     for (std::size_t n = 0; n < store.nestings.size(); ++n) plain.draw_nested(n, {}, kProbeStream, team);
   };
-  if (wanted != "accelerated" && Probe(plain, pilot.ratios()).is_well_connected(nested_draws)) return 0;
+  if (wanted != "accelerated" && Probe(plain, pilot.ratios()).scans_to_forget(nested_draws)) return 0;
   SlopeScan accelerated(setting);
   return Probe(accelerated, pilot.ratios()).scans_needed(2);
 }

@@ -1,11 +1,14 @@
 #include "engine/methods/subset/gradient.h"
 
-#include "kernels/dense.h"
+#include "kernels/cell_words.h"
 
 namespace crosshatch {
 
 SubsetGradient::SubsetGradient(const Dataset& data, BatchSize size)
-    : store(data.store), size_(size), selector_(data, size), padded_(cells_of(data).stride) {}
+    : store(data.store),
+      size_(size),
+      selector_(data, size),
+      padded_(round_up(cells_of(data).stride, kLanes)) {}
 
 SubsetGradient::Score SubsetGradient::resample(const Stream& stream) {
   Random random(stream);

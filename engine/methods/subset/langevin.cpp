@@ -9,6 +9,8 @@
 namespace crosshatch {
 namespace {
 
+constexpr std::uint32_t kSubsetTargetEss = 400;
+
 struct OwnSteps {
   Steps first;
   Steps second;
@@ -171,17 +173,20 @@ Sampler langevin_sampler(const Problem& problem, BatchSize size, const GradientF
   const Store& store = problem.store;
   const MethodOptions& options = problem.options;
   // One effective draw takes about N/n iterations, and no fewer than the largest step allows.
-  const double cells =
-      static_cast<double>(store.factors[0].levels()) * static_cast<double>(store.factors[1].levels());
-  const double memory = std::clamp(cells / size[0] / size[1], 30.0, 8000.0);
+  constexpr double kLongestMemory = 8000;
+  const double observations = expected_observations(problem.data, size);
+  const double memory = std::clamp(store.observations() / observations, 30.0, kLongestMemory);
   const RunLength defaults{
       .chains = 4,
       .warmup = static_cast<std::uint32_t>(500 + (options.init.empty() ? 12 : 60) * memory),
       .draws = 500,
       .thin = static_cast<std::uint32_t>(memory / 2)};
+  // Where even the first stage is cut short, a target would take days.
   Sampler sampler{.length = choose_length(options, defaults),
+                  .default_target_ess = memory < kLongestMemory ? Count(kSubsetTargetEss) : std::nullopt,
+                  .patience = 8,
                   .settings = {.batch_rows = size[0], .batch_cols = size[1]},
-                  .step_nanoseconds = 2000 + 10 * store.observations() * size[0] * size[1] / cells};
+                  .step_nanoseconds = 2000 + 10 * observations};
   const Vector estimate = moment_point(store);
   const Vector start = starting_point(problem, estimate);
   if (options.step_size.empty()) {

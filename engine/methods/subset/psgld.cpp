@@ -9,20 +9,21 @@ Pigeonholes::Pigeonholes(const Problem& problem, std::uint32_t default_scans)
     : data(problem.data),
       size(choose_batch_size(data, problem.options.batch_rows, problem.options.batch_cols)),
       inner{problem.options.inner_warmup.value_or(InnerChain().warmup),
-            problem.options.inner_sweeps.value_or(default_scans)} {}
+            problem.options.inner_sweeps.value_or(default_scans)} {
+  inner.passes = choose_passes(data, size, inner, moment_point(data.store));
+}
 
 void Pigeonholes::describe(Sampler& sampler, double gradients) const {
   sampler.settings = {.batch_rows = size[0],
                       .batch_cols = size[1],
                       .inner_sweeps = inner.scans,
                       .inner_warmup = inner.warmup};
-  double observations = data.store.observations();
-  for (std::size_t k = 0; k < 2; ++k)
-    observations *= size[k] / static_cast<double>(data.store.factors[k].levels());
+  const double observations = expected_observations(data, size);
   const double levels = size[0] + static_cast<double>(size[1]);
-  const double scans = inner.warmup + static_cast<double>(inner.scans);
+  const double scans = static_cast<double>(inner.length());
   sampler.step_nanoseconds =
-      2000 + 15 * observations + gradients * scans * (0.5 * observations + 0.7 * levels);
+      2000 + 15 * observations +
+      gradients * scans * ((inner.passes > 0 ? 0.1 * inner.passes : 0.5) * observations + 0.7 * levels);
   sampler.task_bytes = sizeof(float) * scans * levels + 100 * observations;
 }
 

@@ -1,7 +1,6 @@
 #include "engine/methods/subset/selector.h"
 
 #include <algorithm>
-#include <bit>
 #include <numeric>
 
 #include "engine/base/errors.h"
@@ -10,10 +9,19 @@ namespace crosshatch {
 namespace {
 
 constexpr std::uint32_t kDefaultBatch = 200;
+constexpr std::size_t kRowsAhead = 2;
 constexpr std::size_t kTrialRounds = 400;
 constexpr std::size_t kMostRounds = 50 * kTrialRounds;
 
-std::uint64_t bit(std::uint32_t level) { return std::uint64_t{1} << (level % 64); }
+using kernels::kWordCells;
+
+std::uint32_t bit(std::uint32_t level) { return 1U << (level % kWordCells); }
+
+void prefetch(std::span<const kernels::CellWord> words) {
+  constexpr std::size_t kInLine = 64 / sizeof(kernels::CellWord);
+  for (std::size_t k = 0; k < std::min(words.size(), 16 * kInLine); k += kInLine)
+    __builtin_prefetch(&words[k]);
+}
 
 bool is_workable(const Dataset& data, BatchSize size) {
   constexpr int kTrials = 100;
@@ -37,37 +45,46 @@ const CellIndex& cells_of(const Dataset& data) {
   return *data.cells;
 }
 
+double expected_observations(const Dataset& data, BatchSize size) {
+  double observations = data.store.observations();
+  for (std::size_t k = 0; k < 2; ++k)
+    observations *= size[k] / static_cast<double>(data.store.factors[k].levels());
+  return observations;
+}
+
 SubsetSelector::SubsetSelector(const Dataset& data, BatchSize size)
     : cells_(cells_of(data)),
+      row_counts_(data.store.factors[0].counts),
       full_(data.store.is_full_matrix()),
       column_places_(data.store.factors[1].levels()) {
   for (std::size_t k = 0; k < 2; ++k) {
     sides_[k].adjacency = &cells_.sides[k];
     sides_[k].chosen.resize(size[k]);
-    sides_[k].mask.resize(data.store.factors[k].levels() / 64 + 1);
+    sides_[k].mask.resize(data.store.factors[k].levels() / kWordCells + 1);
   }
 }
 
 std::uint32_t SubsetSelector::Side::draw_new(Random& random) {
   while (true) {
     const std::uint32_t level = random.below(static_cast<std::uint32_t>(adjacency->levels()));
-    if ((mask[level / 64] & bit(level)) != 0) continue;
-    mask[level / 64] |= bit(level);
+    if ((mask[level / kWordCells] & bit(level)) != 0) continue;
+    mask[level / kWordCells] |= bit(level);
     return level;
   }
 }
 
 void SubsetSelector::Side::draw_all(Random& random) {
-  for (const std::uint32_t level : chosen) mask[level / 64] = 0;
+  for (const std::uint32_t level : chosen) mask[level / kWordCells] = 0;
   for (std::uint32_t& level : chosen) level = draw_new(random);
   unchecked.resize(chosen.size());
   std::iota(unchecked.begin(), unchecked.end(), 0);
 }
 
 void SubsetSelector::Side::keep_empty(const Side& other) {
+  for (const std::uint32_t place : unchecked) __builtin_prefetch(adjacency->words(chosen[place]).data());
   std::erase_if(unchecked, [&](std::uint32_t place) {
     const auto words = adjacency->words(chosen[place]);
-    return std::any_of(words.begin(), words.end(), [&](const Adjacency::Word& word) {
+    return std::any_of(words.begin(), words.end(), [&](const kernels::CellWord& word) {
       return (word.bits & other.mask[word.index]) != 0;
     });
   });
@@ -80,7 +97,7 @@ void SubsetSelector::Side::replace_empty(Random& random) {
     replaced.push_back(chosen[place]);
     chosen[place] = draw_new(random);
   }
-  for (const std::uint32_t level : replaced) mask[level / 64] &= ~bit(level);
+  for (const std::uint32_t level : replaced) mask[level / kWordCells] &= ~bit(level);
 }
 
 // Removing an empty row or column removes no observation, so only the newcomers need checking again.
@@ -102,21 +119,35 @@ void SubsetSelector::collect_sparse() {
   const auto& [rows, columns] = sides_;
   for (std::uint32_t place = 0; place < columns.chosen.size(); ++place)
     column_places_[columns.chosen[place]] = place;
-  subset_.values.clear();
-  for (auto& levels : subset_.levels) levels.clear();
+  std::size_t most = 0;
+  for (const std::uint32_t row : rows.chosen) most += row_counts_[row];
+  found_.values.resize(most);
+  found_.cells.resize(most);
+  found_.places.resize(most);
+  std::size_t count = 0;
   for (std::uint32_t place = 0; place < rows.chosen.size(); ++place) {
-    const std::uint64_t first = rows.adjacency->first_position(rows.chosen[place]);
-    for (const Adjacency::Word& word : rows.adjacency->words(rows.chosen[place])) {
-      for (std::uint64_t hits = word.bits & columns.mask[word.index]; hits != 0; hits &= hits - 1) {
-        const auto cell = static_cast<std::uint32_t>(std::countr_zero(hits));
-        const double* values =
-            &cells_
-                 .values[(first + word.offset + std::popcount(word.bits & (bit(cell) - 1))) * cells_.stride];
-        __builtin_prefetch(values);
-        subset_.values.push_back(values);
-        subset_.levels[0].push_back(place);
-        subset_.levels[1].push_back(column_places_[64 * word.index + cell]);
-      }
+    if (place + kRowsAhead < rows.chosen.size())
+      prefetch(rows.adjacency->words(rows.chosen[place + kRowsAhead]));
+    const std::uint32_t row = rows.chosen[place];
+    const std::size_t own =
+        kernels::find_cells({rows.adjacency->words(row), cells_.first_row(row), cells_.stride},
+                            columns.mask.data(), &found_.values[count], &found_.cells[count]);
+    std::fill_n(&found_.places[count], own, place);
+    count += own;
+  }
+  deal_found(count);
+}
+
+// Whatever is summed by row would wait for its own last step, if a row's observations stayed together.
+void SubsetSelector::deal_found(std::size_t count) {
+  constexpr std::size_t kPiles = 8;
+  subset_.values.resize(count);
+  for (auto& levels : subset_.levels) levels.resize(count);
+  for (std::size_t pile = 0, from = 0; pile < kPiles; ++pile) {
+    for (std::size_t to = pile; to < count; to += kPiles, ++from) {
+      subset_.values[to] = found_.values[from];
+      subset_.levels[0][to] = found_.places[from];
+      subset_.levels[1][to] = column_places_[found_.cells[from]];
     }
   }
 }
@@ -130,9 +161,9 @@ void SubsetSelector::collect_full() {
     subset_.levels[1].push_back(static_cast<std::uint32_t>(i % width));
   }
   const std::size_t stride = cells_.stride;
-  const double** out = subset_.values.data();
+  const float** out = subset_.values.data();
   for (const std::uint32_t row : rows.chosen) {
-    const double* first = &cells_.values[rows.adjacency->first_position(row) * stride];
+    const float* first = cells_.first_row(row);
     for (const std::uint32_t column : columns.chosen) {
       __builtin_prefetch(first + column * stride);
       *out++ = first + column * stride;

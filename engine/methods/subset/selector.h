@@ -15,11 +15,14 @@ namespace crosshatch {
 using BatchSize = std::array<std::uint32_t, 2>;
 
 struct Subset {
-  std::vector<const double*> values;                 // each observation's x and y, in the store
+  std::vector<const float*> values;                  // each observation's x and y, in the store
   std::array<std::vector<std::uint32_t>, 2> levels;  // its row and its column, numbered within the subset
 };
 
 const CellIndex& cells_of(const Dataset& data);
+
+/// In a subset, before any empty row or column is replaced.
+double expected_observations(const Dataset& data, BatchSize size);
 
 class SubsetSelector {
  public:
@@ -34,7 +37,7 @@ class SubsetSelector {
   struct Side {
     const Adjacency* adjacency = nullptr;
     std::vector<std::uint32_t> chosen;
-    std::vector<std::uint64_t> mask;
+    std::vector<std::uint32_t> mask;
     std::vector<std::uint32_t> unchecked;  // places in `chosen` that may be empty
     std::vector<std::uint32_t> replaced;
 
@@ -44,14 +47,24 @@ class SubsetSelector {
     void replace_empty(Random& random);
   };
 
+  /// The subset's observations, row after row.
+  struct Found {
+    LargeVector<const float*> values;
+    LargeVector<std::uint32_t> places;  // of their rows in the subset
+    LargeVector<std::uint32_t> cells;   // their columns in the data
+  };
+
   void collect_sparse();
+  void deal_found(std::size_t count);
   void collect_full();
 
   const CellIndex& cells_;
+  const std::vector<std::uint64_t>& row_counts_;
   bool full_;
   std::array<Side, 2> sides_;
   std::vector<std::uint32_t> column_places_;
   Subset subset_;
+  Found found_;
 };
 
 /// The user's subset size, or the default, capped by the data. Refuses a size that is too sparse, naming one

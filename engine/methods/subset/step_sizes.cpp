@@ -38,6 +38,7 @@ void add_prior_gradient(const Problem& problem, const Vector& theta, Vector& gra
 GradientMoments measure_gradient(const Problem& problem, SubsetGradient& gradient, const Vector& theta,
                                  const Stream& stream) {
   constexpr std::uint32_t kSubsetsForEachCurvature = 8;
+  constexpr double kFewObservations = 4e5;
   const std::size_t p = problem.store.coefficients;
   const std::size_t size = theta.size();
   GradientMoments moments{Matrix(size, size), Matrix(size, size)};
@@ -46,11 +47,14 @@ GradientMoments measure_gradient(const Problem& problem, SubsetGradient& gradien
   double subsets = 0;
   double differenced = 0;
   double observations = 0;
-  // Small subsets are noisier and cheaper, so they get more trials.
-  for (std::uint32_t trial = 0; trial < 400 + 8 * size || (trial < 4000 && observations < 4e5); ++trial) {
+  // Small subsets are noisier and cheaper, so they get more trials. So does a chain whose noise is nearly all
+  // the gradient's, and which needs many iterations anyway.
+  const std::size_t least_trials = 400 + 8 * size;
+  const double enough = std::max(kFewObservations, 2 * problem.store.observations());
+  for (std::uint32_t trial = 0; trial < least_trials || (trial < 4000 && observations < enough); ++trial) {
     const SubsetGradient::Score score = gradient.resample(stream.with_stage(stream.stage + trial));
     score.evaluate(theta, value);
-    if (trial % kSubsetsForEachCurvature == 0) {
+    if (trial % kSubsetsForEachCurvature == 0 && (trial < least_trials || observations < kFewObservations)) {
       add_curvature(score, theta, value, p, moments.curvature);
       ++differenced;
     }
@@ -111,7 +115,7 @@ Steps automatic_steps(const GradientMoments& moments, std::size_t coefficients) 
   Vector half_steps;
   Vector spreads;
   for (const double nu : noise_levels) {
-    const double step = 3 / std::max(nu, 30.0);
+    const double step = 3.6 / std::max(nu, 36.0);
     half_steps.push_back(step / 2);
     spreads.push_back(std::sqrt(step * (1 - step * nu / 4)));
   }

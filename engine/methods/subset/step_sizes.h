@@ -3,7 +3,7 @@
 // Let V be the covariance of the gradient and H minus its mean derivative. Along each solution p of V p = ν H
 // p with p'Hp = 1, the target is a standard normal and the gradient has noise of variance ν. A step ε then
 // brings noise ε²ν/4 of its own, so injecting only ε (1 − εν/4) keeps the variance right. We take ε =
-// min(3/ν, 0.1).
+// min(3.6/ν, 0.1).
 #pragma once
 
 #include <functional>
