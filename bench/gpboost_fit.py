@@ -24,7 +24,8 @@ def main() -> None:
     model = gpboost.GPModel(group_data=table[groups].to_numpy(), likelihood=likelihood)
     model.fit(y=y, X=x)
     seconds = time.perf_counter() - start
-    names = [f"b[{name}]" for name in coefficients] + [f"sigma2[{name}]" for name in groups]
+    variances = ["Residual"] * (likelihood == "gaussian") + groups
+    names = [f"b[{name}]" for name in coefficients] + [f"sigma2[{name}]" for name in variances]
     values = [*model.get_coef().iloc[0], *model.get_cov_pars().iloc[0]]
     print("\n" + json.dumps({"seconds": seconds, "estimate": dict(zip(names, values))}))
 

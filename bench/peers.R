@@ -46,15 +46,18 @@ fit_lmer <- function() {
   result
 }
 
-fit_glmmtmb <- function(link) {
+fit_glmmtmb <- function(family) {
+  force(family)
   loadNamespace("glmmTMB")
-  run <- timed(glmmTMB::glmmTMB(model, ratings, family = binomial(link)))
+  run <- timed(glmmTMB::glmmTMB(model, ratings, family = family))
   variances <- vapply(glmmTMB::VarCorr(run$value)$cond, c, 0)
   describe(run, coef(summary(run$value))$cond, variances)
 }
 
-fit_glmmtmb_logit <- function() fit_glmmtmb("logit")
-fit_glmmtmb_probit <- function() fit_glmmtmb("probit")
+fit_glmmtmb_logit <- function() fit_glmmtmb(binomial("logit"))
+fit_glmmtmb_probit <- function() fit_glmmtmb(binomial("probit"))
+fit_glmmtmb_poisson <- function() fit_glmmtmb(poisson())
+fit_glmmtmb_negbinomial <- function() fit_glmmtmb(glmmTMB::nbinom2())
 
 fit_clmm <- function() {
   response <- all.vars(model)[1]

@@ -40,10 +40,14 @@ def isolated_group(draw: random.Random) -> list[tuple[int, int]]:
             + [(6000 + draw.randrange(25), 1500 + draw.randrange(25)) for _ in range(600)])
 
 
+def median_of(peers: list[Any]) -> Any:
+    return sorted(peers, key=lambda peer: float(peer["seconds"]))[len(peers) // 2]
+
+
 class Comparison:
     def __init__(self, arguments: argparse.Namespace, folder: Path) -> None:
         self.program = find_program(arguments.program)
-        self.python: Path | None = arguments.gpboost
+        self.pythons: dict[str, Path | None] = {"gpboost": arguments.gpboost, "bambi": arguments.bambi}
         self.earlier: Path | None = arguments.release
         self.insteval_path: Path | None = arguments.insteval
         self.folder = folder
@@ -54,6 +58,10 @@ class Comparison:
         launcher = ["env", "OPENBLAS_NUM_THREADS=1"] if one_thread else []
         output = run(*launcher, "Rscript", ROOT / "bench/peers.R", name, data, formula, *more).output
         return json.loads(output.strip().splitlines()[-1])
+
+    def python_peer(self, name: str, data: Path | None, formula: str, family: str, repeats: int = 1) -> Any:
+        peers = (run(self.pythons[name], ROOT / f"bench/{name}_fit.py", data, formula, family) for _ in range(repeats))
+        return median_of([json.loads(peer.output.splitlines()[-1]) for peer in peers])
 
     def fit(self, repeats: int, data: Path | None, formula: str, *options: object) -> Outcome:
         return median_run(repeats, self.program, "fit", data, "-f", formula, "-o", self.folder / "run",
@@ -86,7 +94,7 @@ class Comparison:
     def against_lmer(self, title: str, data: Path, formula: str, small: bool = False) -> None:
         """On a small design a second thread slows lmer down, and its singular variances are no test of ours."""
         compared = "sigma2[Residual]" if small else "sigma2"
-        sampled = self.fit(5, data, formula)
+        sampled = self.fit(11, data, formula)
         estimated = median_run(5, self.program, "estimate", data, "-f", formula, "-m", "reml", "--json")
         peer = self.peer("lmer", data, formula, one_thread=small)
         self.record_times(f"{title}: `fit`, `lmer`", sampled, peer, 0.3, compared)
@@ -94,14 +102,13 @@ class Comparison:
 
     def insteval(self) -> None:
         ours = self.fit(21, self.insteval_path, INSTEVAL_FORMULA)
-        peers = sorted((self.peer("lmer", self.insteval_path, INSTEVAL_FORMULA) for _ in range(3)),
-                       key=lambda peer: float(peer["seconds"]))
-        self.record_times("InstEval: `fit`, `lmer`", ours, peers[1])
+        peer = median_of([self.peer("lmer", self.insteval_path, INSTEVAL_FORMULA) for _ in range(3)])
+        self.record_times("InstEval: `fit`, `lmer`", ours, peer)
         effects = list(csv.DictReader(run(self.program, "effects", self.folder / "run").output.splitlines()))
         correlation = min(
             statistics.correlation([float(row["mean"]) for row in effects if row["group"] == group],
                                    [theirs[row["level"]] for row in effects if row["group"] == group])
-            for group, theirs in peers[1]["effects"].items())
+            for group, theirs in peer["effects"].items())
         self.record("InstEval: `effects`, `ranef`", "", "", "", f"correlation {correlation:.5f}",
                     correlation > 0.999)
 
@@ -165,36 +172,52 @@ class Comparison:
         data.write_text("".join(f"{line},{value}\n" for line, value in zip([header, *lines], ["liked", *liked])))
         return data, "liked" + INSTEVAL_FORMULA[1:]
 
-    def simulated(self, family: str) -> tuple[Path, str]:
+    def simulated(self, family: str, scale: float = 1) -> tuple[Path, str]:
         data = self.folder / "movielens-like.csv"
-        run(self.program, "simulate", "movielens-like", "--family", family, "-o", data, "--overwrite")
+        run(self.program, "simulate", "movielens-like", "--family", family, "--scale", scale, "-o", data, "--overwrite")
         return data, RATINGS_FORMULA
 
+    def insteval_as(self, family: str) -> tuple[Path, str]:
+        return (Path(str(self.insteval_path)), INSTEVAL_FORMULA) if family == "gaussian" else self.liked()
+
     def glmmtmb(self) -> None:
-        data, formula = self.liked()
-        for link in ("logit", "probit"):
-            self.record_times(f"InstEval, {link}: `fit`, glmmTMB", self.fit(9, data, formula, "--family", link),
-                              self.peer(f"glmmtmb_{link}", data, formula))
+        for family in ("logit", "probit", "poisson", "negbinomial"):
+            binary = family in ("logit", "probit")
+            data, formula = self.liked() if binary else self.simulated(family, 0.03)
+            self.record_times(f"{'InstEval' if binary else '30,000 counts'}, {family}: `fit`, glmmTMB",
+                              self.fit(9, data, formula, "--family", family),
+                              self.peer(f"glmmtmb_{family}", data, formula))
 
     def gpboost(self) -> None:
-        for link in ("logit", "probit"):
-            for title, (data, formula), repeats in (("InstEval", self.liked(), 9),
-                                                    ("`movielens-like`", self.simulated(link), 1)):
-                ours = self.fit(repeats, data, formula, "--family", link)
-                peer = run(self.python, ROOT / "bench/gpboost_fit.py", data, formula, f"bernoulli_{link}").output
-                self.record_times(f"{title}, {link}: `fit`, GPBoost", ours, json.loads(peer.splitlines()[-1]))
+        for family, likelihood in (("gaussian", "gaussian"), ("logit", "bernoulli_logit")):
+            for title, (data, formula), repeats in (("InstEval", self.insteval_as(family), 3),
+                                                    ("`movielens-like`", self.simulated(family), 1)):
+                ours = self.fit(7 * repeats if family == "gaussian" else 3, data, formula, "--family", family)
+                self.record_times(f"{title}, {family}: `fit`, GPBoost", ours,
+                                  self.python_peer("gpboost", data, formula, likelihood, repeats))
+
+    def bambi(self) -> None:
+        for family, theirs in (("gaussian", "gaussian"), ("logit", "bernoulli")):
+            data, formula = self.insteval_as(family)
+            self.record_times(f"InstEval, {family}: `fit`, Bambi", self.fit(11, data, formula, "--family", family),
+                              self.python_peer("bambi", data, formula, theirs))
 
     def release(self) -> None:
-        for family in ("probit", "ordinal"):
-            insteval = self.liked() if family == "probit" else (Path(str(self.insteval_path)), INSTEVAL_FORMULA)
-            for title, (data, formula), repeats in (("InstEval", insteval, 9),
-                                                    ("`movielens-like`", self.simulated(family), 1)):
-                ours = self.fit(repeats, data, formula, "--family", family)
-                theirs = run(self.earlier, "fit", data, "-f", formula, "--family", family,
-                             "-o", self.folder / "earlier", "--overwrite", "--json")
-                means = {name: figures["mean"] for name, figures in theirs.parameters("collapsed").items()}
-                self.record_times(f"{title}, {family}: `fit`, version 0.1", ours,
-                                  {"seconds": theirs.seconds, "estimate": means})
+        """Only the sampling is timed, as each program reports it. The runs are long enough to show their ESS."""
+        data, formula = self.simulated("gaussian")
+        for method, options, rounds in (("collapsed", "--draws 2000", 3), ("psgld", "", 1)):
+            pairs = [[run(program, "fit", data, "-f", formula, "-m", method, *options.split(),
+                          "-o", self.folder / name, "--overwrite", "--json")
+                      for name, program in (("run", self.program), ("old", self.earlier))]
+                     for _ in range(rounds)]
+            ours, theirs = (statistics.median(outcome.least_ess(method) / outcome.summary["methods"][method]["seconds"]
+                                              for outcome in side) for side in zip(*pairs))
+            new, old = (outcome.parameters(method) for outcome in pairs[0])
+            distance = max(abs(new[name]["mean"] - figures["mean"]) / figures["sd"] for name, figures in old.items())
+            converged = pairs[0][0].summary["methods"][method]["converged"]
+            self.record(f"`movielens-like`, sampling: `{method}`, version 0.1", f"{ours:,.0f} ESS/s",
+                        f"{theirs:,.1f} ESS/s", f"{ours / theirs:.1f}", f"{distance:.2f} SD",
+                        converged and distance <= 0.3)
 
     def clmm(self) -> None:
         ours = self.fit(9, self.insteval_path, INSTEVAL_FORMULA, "--family", "ordinal")
@@ -207,15 +230,17 @@ def main() -> int:
     usual = ["insteval", "predict", "jags", "slopes", *simulated]
     parser = make_parser(__doc__)
     parser.add_argument("--insteval", type=Path, help="InstEval as CSV")
-    parser.add_argument("--glmmtmb", "--probit", action="store_true", help="also glmmTMB, for a minute or two")
+    parser.add_argument("--glmmtmb", "--probit", action="store_true", help="also glmmTMB, for a few minutes")
     parser.add_argument("--clmm", "--ordinal", action="store_true", help="also ordinal::clmm, for a quarter of an hour")
     parser.add_argument("--gpboost", type=Path, metavar="PYTHON", help="also GPBoost, with a Python that has it")
-    parser.add_argument("--release", type=Path, metavar="PROGRAM", help="also version 0.1's probit and ordinal fits")
+    parser.add_argument("--bambi", type=Path, metavar="PYTHON", help="also Bambi, with a Python that has it and nutpie")
+    parser.add_argument("--release", type=Path, metavar="PROGRAM", help="also version 0.1's collapsed and psgld")
     parser.add_argument("--only", nargs="*", choices=usual, help="just these of the usual comparisons")
     arguments = parser.parse_args()
     chosen = (usual if arguments.insteval else simulated) if arguments.only is None else arguments.only
-    chosen = chosen + [name for name in ("glmmtmb", "clmm", "gpboost", "release") if getattr(arguments, name)]
-    if not arguments.insteval and not set(chosen) <= set(simulated):
+    chosen = chosen + [name for name in ("glmmtmb", "clmm", "gpboost", "release", "bambi")
+                       if getattr(arguments, name)]
+    if not arguments.insteval and not set(chosen) <= {*simulated, "release"}:
         parser.error("these comparisons need --insteval")
     subprocess.run([ROOT / "tools/install-packages.sh", "peers"], check=True)
     with tempfile.TemporaryDirectory() as folder:

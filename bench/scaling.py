@@ -1,10 +1,11 @@
 #!/usr/bin/env python3
 """Measures how time, memory and accuracy change with the number of ratings.
 
-Every time is that of a whole process, from reading the CSV on. 10^8 ratings need 10 GB of temporary disk
-space, and 16 GB of memory for the subset methods.
+Every time is that of a whole process, from reading the CSV on. 10^8 ratings need 8 GB of temporary disk
+space. 10^9 come through a pipe, and need 25 GB of it and 16 GB of memory.
 """
 
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -52,16 +53,16 @@ class Scaling:
         return float(max(p["w2"] / posterior[name]["sd"] for name, p in both.parameters(method).items()))
 
     def methods(self, exponents: list[int]) -> None:
-        """A fixed length for collapsed, so that sizes compare, and short ones where others would take minutes."""
+        """Default settings, except for short runs where a method would take many minutes."""
         growth, guide = [], []
         previous = None
         for exponent in exponents:
             self.simulate("movielens-like", "--scale", 10.0 ** (exponent - 6))
-            exact = self.fit("collapsed", "--draws", 200, repeats=3 if exponent < 8 else 1)
-            growth.append(growth_row(f"10^{exponent}", exact, previous))
+            exact = self.fit("collapsed", repeats=11 if exponent < 7 else 3)
+            growth.append(growth_row(f"10^{exponent}, ESS {exact.least_ess('collapsed'):,.0f}", exact, previous))
             previous = exact
-            shortened = {"gibbs": ["--warmup", 100, "--draws", 200] * (exponent >= 8),
-                         "psgld": ["--warmup", 10000, "--thin", 60] * (exponent >= 6)}
+            shortened = {"gibbs": ["--warmup", 100, "--draws", 200] * (exponent >= 7),
+                         "psgld": ["--warmup", 10000, "--draws", 500, "--thin", 60] * (exponent >= 6)}
             for method in ("collapsed", "gibbs", "psgld-cv", "psgld", "reml", "mom"):
                 outcome = exact if method == "collapsed" else self.fit(
                     method, "--effect-draws", 0, *shortened.get(method, []))
@@ -69,9 +70,20 @@ class Scaling:
                     f"{outcome.least_ess(method) / outcome.seconds:,.1f}", f"{outcome.largest_rhat(method):.3f}"]
                 error = "" if method == "collapsed" else f"{self.distance(method, outcome, exact):.2f}"
                 guide.append([f"10^{exponent}", f"`{method}`", f"{outcome.seconds / exact.seconds:.2g}",
-                              f"{outcome.peak_bytes / exact.peak_bytes:.1f}", *mixing, error])
+                              f"{outcome.peak_bytes / 1e9:.2f}", *mixing, error])
         print(table(GROWTH_HEADER, growth))
-        print(table(["Ratings", "Method", "Time", "Memory", "ESS/s", "R-hat", "Error (SDs)"], guide))
+        print(table(["Ratings", "Method", "Time", "Peak GB", "ESS/s", "R-hat", "Error (SDs)"], guide))
+
+    def billion(self) -> None:
+        """The time includes simulating and writing the text, on the same cores."""
+        words = [str(self.program), "simulate", "movielens-like", "--scale", "1000", "-o", "-"]
+        with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as source:
+            outcome = run(self.program, "fit", "-", "-f", RATINGS_FORMULA, "-o", self.folder / "billion", "--json",
+                          stdin=source.stdout)
+        fitted = outcome.summary["methods"]["collapsed"]
+        row = [f"{outcome.summary['data']['observations']:,}", f"{outcome.seconds:.0f}", f"{fitted['seconds']:.0f}",
+               f"{outcome.peak_bytes / 1e9:.1f}", f"{outcome.least_ess('collapsed'):,.0f}", fitted["converged"]]
+        print(table(["Ratings", "Seconds", "Of those, sampling", "Peak GB", "ESS", "Converged"], [row]))
 
     def families(self) -> None:
         rows = []
@@ -123,7 +135,8 @@ def main() -> None:
     parser = make_parser(__doc__)
     parser.add_argument("--largest", type=int, default=8, help="up to 10 to this power ratings (default 8)")
     tables = ["methods", "families", "slopes", "levels"]
-    parser.add_argument("--only", nargs="+", choices=tables, default=tables, help="just these tables")
+    parser.add_argument("--only", nargs="+", choices=[*tables, "billion"], default=tables,
+                        help="just these tables; billion runs only when it is named")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         scaling = Scaling(find_program(arguments.program), Path(folder))

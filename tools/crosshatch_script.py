@@ -8,7 +8,7 @@ import tempfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Iterable, Sequence
+from typing import IO, Any, Iterable, Sequence
 
 ROOT = Path(__file__).resolve().parent.parent
 INSTEVAL_FORMULA = "y ~ studage + lectage + service + (1|s) + (1|d)"
@@ -37,12 +37,12 @@ class Outcome:
         return float(max(figures["rhat"] for figures in self.parameters(method).values()))
 
 
-def run(*command: object) -> Outcome:
+def run(*command: object, stdin: IO[bytes] | None = None) -> Outcome:
     """Runs a command, and ends the script with its messages if it fails."""
     words = [str(word) for word in command]
     with tempfile.TemporaryFile("w+") as messages:
         start = time.perf_counter()
-        with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=messages, text=True) as process:
+        with subprocess.Popen(words, stdin=stdin, stdout=subprocess.PIPE, stderr=messages, text=True) as process:
             output = process.stdout.read() if process.stdout else ""
             _, process.returncode, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
