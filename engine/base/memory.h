@@ -23,7 +23,7 @@ struct LargeAllocator {
   template <class U>
   explicit LargeAllocator(const LargeAllocator<U>& /*other*/) {}
   T* allocate(std::size_t count) { return static_cast<T*>(allocate_large(count * sizeof(T))); }
-  void deallocate(T* memory, std::size_t count) { free_large(memory, count * sizeof(T)); }
+  void deallocate(T* memory, std::size_t count) { free_large(static_cast<void*>(memory), count * sizeof(T)); }
   template <class U>
     requires std::is_scalar_v<U>
   void construct(U* /*place*/) {}

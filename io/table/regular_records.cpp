@@ -77,9 +77,9 @@ const std::vector<std::size_t>& RegularRecords::read(std::span<const FieldTarget
     if (kernels::read_decimals(fields, target.mark, numbers.data())) *target.saw_point = true;
     if (!std::isnan(kernels::dot(numbers, numbers))) continue;
     for (std::size_t record = 0; record < count_; ++record) {
-      const std::string_view text = fields[record];
-      if (std::isnan(numbers[record]) &&
-          parse_plain_number(text.data(), target, first_row + record) != text.data() + text.size())
+      if (!std::isnan(numbers[record])) continue;
+      const std::span<const char> text = fields[record];
+      if (parse_plain_number(text.data(), target, first_row + record) != text.data() + text.size())
         doubtful_.push_back(record);
     }
   }

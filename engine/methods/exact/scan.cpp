@@ -85,8 +85,7 @@ void Scan::for_blocks(std::size_t factor, Team& team, const Body& body) {
   const auto block_from = [&](std::size_t level) -> std::size_t {
     return std::ranges::lower_bound(own.blocks, level, {}, &Block::first_level) - own.blocks.begin();
   };
-  const auto nanoseconds =
-      static_cast<double>(own.levels() * (store_.stride + 2) + own.tier_grams.size() / 2);
+  const auto nanoseconds = static_cast<double>(own.levels() * (store_.stride + 2) + own.tier_grams.size());
   team.split(own.levels(), nanoseconds, [&](std::size_t first, std::size_t end) {
     for (std::size_t b = block_from(first); b < block_from(end); ++b)
       body(own.blocks[b], block_sums_[factor][b]);
