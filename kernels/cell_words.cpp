@@ -23,6 +23,7 @@ std::size_t cells_of(const LevelCells& level, const std::uint32_t* mask, const f
     const CellWord* some = &words[first];
     const std::size_t count = HWY_MIN(kWordsAtOnce, words.size() - first);
     std::uint64_t matches = 0;
+#pragma GCC unroll 4
     for (std::size_t k = 0; k < count; ++k) {
       matches |= std::uint64_t{(some[k].bits & mask[some[k].index]) != 0} << k;
       starts[k] = position;
@@ -42,7 +43,12 @@ std::size_t cells_of(const LevelCells& level, const std::uint32_t* mask, const f
 }
 
 void scattered_products(std::span<const float* const> rows, std::span<const double> vector, double* out) {
-  for (const float* row : rows) {
+  constexpr std::size_t kAhead = 24;
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    const float* row = rows[i];
+    const float* later = rows[HWY_MIN(i + kAhead, rows.size() - 1)];
+    __builtin_prefetch(later);
+    __builtin_prefetch(later + vector.size() - 1);
     Wide sum = promote(row) * load(vector.data());
     for (std::size_t j = kLanes; j < vector.size(); j += kLanes)
       sum = mul_add(promote(row + j), load(&vector[j]), sum);
@@ -73,6 +79,18 @@ namespace crosshatch::kernels {
 HWY_EXPORT(cells_of);
 HWY_EXPORT(scattered_products);
 HWY_EXPORT(scattered_sum);
+
+// Several words share a branch, because it is the wrong guesses that cost.
+bool meets(std::span<const CellWord> words, const std::uint32_t* mask) {
+  constexpr std::size_t kAtOnce = 8;
+  std::uint32_t hits = 0;
+  for (; hits == 0 && words.size() >= kAtOnce; words = words.subspan(kAtOnce)) {
+    for (const CellWord& word : words.first<kAtOnce>()) hits |= word.bits & mask[word.index];
+  }
+  if (hits != 0) return true;
+  for (const CellWord& word : words) hits |= word.bits & mask[word.index];
+  return hits != 0;
+}
 
 std::size_t find_cells(const LevelCells& level, const std::uint32_t* mask, const float** rows,
                        std::uint32_t* cells) {

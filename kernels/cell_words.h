@@ -15,6 +15,12 @@ struct CellWord {
   std::uint32_t index;
 };
 
+/// A cell's bit in its word.
+inline std::uint32_t cell_bit(std::uint32_t cell) { return 1U << (cell % kWordCells); }
+
+/// Whether any of the words' cells is in `mask`.
+bool meets(std::span<const CellWord> words, const std::uint32_t* mask);
+
 /// A level's observations, whose rows of `stride` values lie in the order of the words' bits.
 struct LevelCells {
   std::span<const CellWord> words;

@@ -1,6 +1,6 @@
 // Fits a table as `crosshatch fit` does, under a SerialMeter, and prints what that found as JSON.
 //
-// Usage: crosshatch_serial_share TABLE FORMULA FOLDER [FAMILY]
+// Usage: crosshatch_serial_share TABLE FORMULA FOLDER
 #include <fmt/format.h>
 
 #include "engine/base/parallel.h"
@@ -10,11 +10,10 @@
 
 int main(int argc, char** argv) try {
   using namespace crosshatch;
-  if (argc < 4) throw std::invalid_argument("give a table, a formula, a folder and perhaps a family");
+  if (argc != 4) throw std::invalid_argument("give a table, a formula and a folder");
   use_huge_pages_for_heap();
-  io::FitRequest request{.model = {.formula = argv[2]},
-                         .destination = {.folder = argv[3], .overwrite = true}};
-  if (argc > 4) request.model.family = argv[4];
+  const io::FitRequest request{.model = {.formula = argv[2]},
+                               .destination = {.folder = argv[3], .overwrite = true}};
   with_threads(1, [&] {
     const SerialMeter meter;
     io::Observer unwatched;

@@ -47,6 +47,10 @@ void set_up(Job& job, const Plan& plan) {
   } else {
     job.sampler = method.prepare(job.problem);
     job.target = target_of(job.sampler, job.problem.options);
+    if (!job.target && job.problem.options.max_draws) {
+      job.sampler.warnings.push_back(
+          fmt::format("⟦max_draws⟧ only shortens {}'s chains, unless they have a ⟦target_ess⟧.", job.method));
+    }
     check_memory(job, plan);
   }
   job.setup_seconds = stopwatch.seconds();

@@ -26,8 +26,8 @@ std::optional<Target> target_of(const Sampler& sampler, const MethodOptions& opt
 }
 
 std::uint32_t default_max_warmup(const RunLength& first) {
-  constexpr std::uint64_t kMostStages = 8;
-  return within_limit(kMostStages * first.iterations());
+  constexpr std::uint64_t kFirstStagesOfWarmup = 8;
+  return within_limit(kFirstStagesOfWarmup * first.iterations());
 }
 
 std::uint32_t stage_beyond(std::uint32_t draws, const RunLength& first) {

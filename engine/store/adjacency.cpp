@@ -9,6 +9,7 @@
 namespace crosshatch {
 namespace {
 
+using kernels::cell_bit;
 using kernels::CellWord;
 using kernels::kWordCells;
 
@@ -43,13 +44,11 @@ class WordWriter {
   std::vector<CellWord> words;
 
  private:
-  static std::uint32_t bit_of(std::uint32_t cell) { return 1U << (cell % kWordCells); }
-
   /// False if it was marked already.
   bool mark(std::uint32_t cell) {
     std::uint32_t& bits = bitmap_[cell / kWordCells];
     if (bits == 0) touched_.push_back(cell / kWordCells);
-    return (std::exchange(bits, bits | bit_of(cell)) & bit_of(cell)) == 0;
+    return (std::exchange(bits, bits | cell_bit(cell)) & cell_bit(cell)) == 0;
   }
 
   std::uint32_t add_layer(std::uint32_t position) {
@@ -61,7 +60,7 @@ class WordWriter {
     for (std::size_t i = 0; i < layer_.size() && !positions_.empty(); ++i) {
       const auto [cell, number] = layer_[i];
       positions_[number] =
-          starts_[cell / kWordCells] + std::popcount(bitmap_[cell / kWordCells] & (bit_of(cell) - 1));
+          starts_[cell / kWordCells] + std::popcount(bitmap_[cell / kWordCells] & (cell_bit(cell) - 1));
     }
     for (const std::uint32_t index : touched_) bitmap_[index] = 0;
     touched_.clear();

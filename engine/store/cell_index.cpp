@@ -11,6 +11,8 @@ CellIndex index_cells(Design& design, const DesignMatrix& matrix, const Store& s
   LargeVector<std::uint32_t> positions(store.rows);
   CellIndex cells{.sides = {Adjacency(groupings[0], groupings[1], store.factors[0].blocks, positions),
                             Adjacency(groupings[1], groupings[0], store.factors[1].blocks, {})},
+                  .is_full = store.rows == store.factors[0].levels() * store.factors[1].levels() &&
+                             !store.has_repeated_cells(),
                   .stride = store.coefficients + 1};
   design.groupings.clear();
 

@@ -10,6 +10,7 @@ namespace crosshatch {
 
 struct CellIndex {
   std::array<Adjacency, 2> sides;
+  bool is_full = false;  // every cell has exactly one observation
   std::size_t stride = 0;
   /// x and then y, in the order of the first side's bits. Their rounding is far below a subset's noise.
   LargeVector<float> values;

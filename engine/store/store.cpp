@@ -53,8 +53,4 @@ void Store::add_other_factors(std::size_t factor, std::size_t first_block, std::
   }
 }
 
-bool Store::is_full_matrix() const {
-  return rows == factors[0].levels() * factors[1].levels() && !has_repeated_cells();
-}
-
 }  // namespace crosshatch

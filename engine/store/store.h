@@ -83,7 +83,6 @@ struct Store {
                          const GridValues& values, Lanes* sums) const;
   /// For two factors: whether some cell has several observations, and whether every cell has exactly one.
   [[nodiscard]] bool has_repeated_cells() const { return factors[0].patterns[1].has_repeats(); }
-  [[nodiscard]] bool is_full_matrix() const;
 };
 
 }  // namespace crosshatch

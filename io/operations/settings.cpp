@@ -157,12 +157,8 @@ Plan Sampling::applied_to(Plan plan, Observer& observer) const {
   } else if (!subsets_used && settings != without_subset_settings(settings)) {
     observer.warn({"The options for subset methods are ignored, because none was chosen with ⟦methods⟧."});
   }
-  if (!find_name(chosen, "collapsed")) {
-    if (!settings.scan.empty()) observer.warn({"⟦scan⟧ is ignored: only collapsed takes it."});
-    if (settings.max_draws && !settings.target_ess && !find_name(chosen, "psgld") &&
-        !find_name(chosen, "sgld"))
-      observer.warn({"⟦max_draws⟧ only shortens these methods' runs, unless they have a ⟦target_ess⟧."});
-  }
+  if (!find_name(chosen, "collapsed") && !settings.scan.empty())
+    observer.warn({"⟦scan⟧ is ignored: only collapsed takes it."});
   plan.methods = std::move(planned);
   plan.seed = seed;
   const std::string name = prior.name.empty() ? plan.model.prior.name : prior.name;

@@ -169,7 +169,8 @@ Vector starting_point(const Problem& problem, Vector theta) {
   return theta;
 }
 
-Sampler langevin_sampler(const Problem& problem, BatchSize size, const GradientFactory& make_gradient) {
+Sampler langevin_sampler(const Problem& problem, BatchSize size, const Vector& estimate,
+                         const GradientFactory& make_gradient) {
   const Store& store = problem.store;
   const MethodOptions& options = problem.options;
   // One effective draw takes about N/n iterations, and no fewer than the largest step allows.
@@ -187,7 +188,6 @@ Sampler langevin_sampler(const Problem& problem, BatchSize size, const GradientF
                   .patience = 8,
                   .settings = {.batch_rows = size[0], .batch_cols = size[1]},
                   .step_nanoseconds = 2000 + 10 * observations};
-  const Vector estimate = moment_point(store);
   const Vector start = starting_point(problem, estimate);
   if (options.step_size.empty()) {
     sampler.start = [=, warmup = sampler.length.warmup](const Stream& stream, Team&) {

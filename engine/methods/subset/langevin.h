@@ -44,7 +44,9 @@ Vector moment_point(const Store& store);
 /// `theta`, with any starting values that the user gave in their place.
 Vector starting_point(const Problem& problem, Vector theta);
 
-/// The sampler of Algorithms 1 and 2 for any gradient. It fills in the run length and the start.
-Sampler langevin_sampler(const Problem& problem, BatchSize size, const GradientFactory& make_gradient);
+/// The sampler of Algorithms 1 and 2 for any gradient. It fills in the run length, and starts from
+/// `estimate`.
+Sampler langevin_sampler(const Problem& problem, BatchSize size, const Vector& estimate,
+                         const GradientFactory& make_gradient);
 
 }  // namespace crosshatch

@@ -5,12 +5,12 @@
 
 namespace crosshatch {
 
-Pigeonholes::Pigeonholes(const Problem& problem, std::uint32_t default_scans)
+Pigeonholes::Pigeonholes(const Problem& problem, const Vector& theta, std::uint32_t default_scans)
     : data(problem.data),
       size(choose_batch_size(data, problem.options.batch_rows, problem.options.batch_cols)),
       inner{problem.options.inner_warmup.value_or(InnerChain().warmup),
             problem.options.inner_sweeps.value_or(default_scans)} {
-  inner.passes = choose_passes(data, size, inner, moment_point(data.store));
+  inner.passes = choose_passes(data, size, inner, theta);
 }
 
 void Pigeonholes::describe(Sampler& sampler, double gradients) const {
@@ -28,8 +28,9 @@ void Pigeonholes::describe(Sampler& sampler, double gradients) const {
 }
 
 Sampler prepare_psgld(const Problem& problem) {
-  const Pigeonholes pigeonholes(problem, InnerChain().scans);
-  Sampler sampler = langevin_sampler(problem, pigeonholes.size, pigeonholes);
+  const Vector estimate = moment_point(problem.store);
+  const Pigeonholes pigeonholes(problem, estimate, InnerChain().scans);
+  Sampler sampler = langevin_sampler(problem, pigeonholes.size, estimate, pigeonholes);
   pigeonholes.describe(sampler, 1);
   sampler.warnings.emplace_back(
       "psgld is approximate: it follows the likelihood of subsets, which on real data can be biased by "

@@ -7,7 +7,8 @@
 namespace crosshatch {
 
 struct Pigeonholes {
-  Pigeonholes(const Problem& problem, std::uint32_t default_scans);
+  /// The inner chain is chosen to be accurate at `theta`.
+  Pigeonholes(const Problem& problem, const Vector& theta, std::uint32_t default_scans);
 
   [[nodiscard]] std::unique_ptr<SubsetGradient> operator()() const {
     return std::make_unique<PigeonholeGradient>(data, size, inner);

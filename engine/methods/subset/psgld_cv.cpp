@@ -66,8 +66,8 @@ Names normality_warnings(const Dataset& data, const PosteriorMode& mode, const M
 }  // namespace
 
 Sampler prepare_psgld_cv(const Problem& problem) {
-  const Pigeonholes pigeonholes(problem, 10);
   const PosteriorMode mode = find_posterior_mode(problem.store, problem.priors);
+  const Pigeonholes pigeonholes(problem, mode.theta, 10);
   const Matrix covariance = inverse(mode.curvature);
   const auto root = cholesky(covariance);
   if (!root) throw MethodError("the posterior has no clear mode. Use collapsed");

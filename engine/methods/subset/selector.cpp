@@ -13,9 +13,8 @@ constexpr std::size_t kRowsAhead = 2;
 constexpr std::size_t kTrialRounds = 400;
 constexpr std::size_t kMostRounds = 50 * kTrialRounds;
 
+using kernels::cell_bit;
 using kernels::kWordCells;
-
-std::uint32_t bit(std::uint32_t level) { return 1U << (level % kWordCells); }
 
 void prefetch(std::span<const kernels::CellWord> words) {
   constexpr std::size_t kInLine = 64 / sizeof(kernels::CellWord);
@@ -55,7 +54,6 @@ double expected_observations(const Dataset& data, BatchSize size) {
 SubsetSelector::SubsetSelector(const Dataset& data, BatchSize size)
     : cells_(cells_of(data)),
       row_counts_(data.store.factors[0].counts),
-      full_(data.store.is_full_matrix()),
       column_places_(data.store.factors[1].levels()) {
   for (std::size_t k = 0; k < 2; ++k) {
     sides_[k].adjacency = &cells_.sides[k];
@@ -67,8 +65,8 @@ SubsetSelector::SubsetSelector(const Dataset& data, BatchSize size)
 std::uint32_t SubsetSelector::Side::draw_new(Random& random) {
   while (true) {
     const std::uint32_t level = random.below(static_cast<std::uint32_t>(adjacency->levels()));
-    if ((mask[level / kWordCells] & bit(level)) != 0) continue;
-    mask[level / kWordCells] |= bit(level);
+    if ((mask[level / kWordCells] & cell_bit(level)) != 0) continue;
+    mask[level / kWordCells] |= cell_bit(level);
     return level;
   }
 }
@@ -83,10 +81,7 @@ void SubsetSelector::Side::draw_all(Random& random) {
 void SubsetSelector::Side::keep_empty(const Side& other) {
   for (const std::uint32_t place : unchecked) __builtin_prefetch(adjacency->words(chosen[place]).data());
   std::erase_if(unchecked, [&](std::uint32_t place) {
-    const auto words = adjacency->words(chosen[place]);
-    return std::any_of(words.begin(), words.end(), [&](const kernels::CellWord& word) {
-      return (word.bits & other.mask[word.index]) != 0;
-    });
+    return kernels::meets(adjacency->words(chosen[place]), other.mask.data());
   });
 }
 
@@ -97,7 +92,7 @@ void SubsetSelector::Side::replace_empty(Random& random) {
     replaced.push_back(chosen[place]);
     chosen[place] = draw_new(random);
   }
-  for (const std::uint32_t level : replaced) mask[level / kWordCells] &= ~bit(level);
+  for (const std::uint32_t level : replaced) mask[level / kWordCells] &= ~cell_bit(level);
 }
 
 // Removing an empty row or column removes no observation, so only the newcomers need checking again.
@@ -105,14 +100,14 @@ bool SubsetSelector::choose_levels(Random& random, std::size_t rounds) {
   auto& [rows, columns] = sides_;
   rows.draw_all(random);
   columns.draw_all(random);
-  for (std::size_t round = 0; !full_ && round < rounds; ++round) {
+  for (std::size_t round = 0; !cells_.is_full && round < rounds; ++round) {
     rows.keep_empty(columns);
     columns.keep_empty(rows);
     if (rows.unchecked.empty() && columns.unchecked.empty()) return true;
     rows.replace_empty(random);
     columns.replace_empty(random);
   }
-  return full_;
+  return cells_.is_full;
 }
 
 void SubsetSelector::collect_sparse() {
@@ -177,7 +172,7 @@ const Subset& SubsetSelector::select(Random& random) {
         "no subset without an empty row or column was found. Use larger ⟦batch_rows⟧ and ⟦batch_cols⟧, or "
         "collapsed");
   }
-  if (full_) {
+  if (cells_.is_full) {
     collect_full();
   } else {
     collect_sparse();

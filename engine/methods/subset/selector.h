@@ -60,7 +60,6 @@ class SubsetSelector {
 
   const CellIndex& cells_;
   const std::vector<std::uint64_t>& row_counts_;
-  bool full_;
   std::array<Side, 2> sides_;
   std::vector<std::uint32_t> column_places_;
   Subset subset_;
