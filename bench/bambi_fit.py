@@ -9,17 +9,17 @@ Usage: python bambi_fit.py TABLE FORMULA FAMILY
 import importlib
 import json
 import os
-import re
 import sys
 import time
+
+from peer_formula import parts_of
 
 
 def main() -> None:
     # None has type information, nor is installed where the scripts are checked.
     arviz, bambi, nutpie, pandas = map(importlib.import_module, ("arviz", "bambi", "nutpie", "pandas"))
     path, formula, family = sys.argv[1:]
-    groups = re.findall(r"\(1\|(\w+)\)", formula)
-    covariates = re.findall(r"\w+", formula.split("(")[0])[1:]
+    _, covariates, groups = parts_of(formula)
     table = pandas.read_csv(path, dtype=dict.fromkeys(groups, "category"))
     model = bambi.Model(formula, table, family=family)
     model.build()

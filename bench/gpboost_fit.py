@@ -5,17 +5,17 @@ Usage: python gpboost_fit.py TABLE FORMULA LIKELIHOOD
 
 import importlib
 import json
-import re
 import sys
 import time
+
+from peer_formula import parts_of
 
 
 def main() -> None:
     # Neither has type information, nor is installed where the scripts are checked.
     gpboost, pandas = map(importlib.import_module, ("gpboost", "pandas"))
     path, formula, likelihood = sys.argv[1:]
-    groups = re.findall(r"\(1\|(\w+)\)", formula)
-    response, *covariates = re.findall(r"\w+", formula.split("(")[0])
+    response, covariates, groups = parts_of(formula)
     table = pandas.read_csv(path).assign(**{"(Intercept)": 1.0})
     coefficients = ["(Intercept)", *covariates]
     x, y = table[coefficients].to_numpy(float), table[response].to_numpy(float)

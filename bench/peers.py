@@ -16,11 +16,11 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tools"))
 from crosshatch_script import (  # noqa: E402
-    INSTEVAL_FORMULA, RATINGS_FORMULA, ROOT, Outcome, find_program, make_parser, median_run, run, table
+    INSTEVAL_FORMULA, RATINGS_FORMULA, ROOT, Outcome, find_program, make_parser, median_by, median_outcome, run, table
 )
 
 
@@ -40,8 +40,17 @@ def isolated_group(draw: random.Random) -> list[tuple[int, int]]:
             + [(6000 + draw.randrange(25), 1500 + draw.randrange(25)) for _ in range(600)])
 
 
-def median_of(peers: list[Any]) -> Any:
-    return sorted(peers, key=lambda peer: float(peer["seconds"]))[len(peers) // 2]
+def side_by_side(ours: Callable[[], Outcome], peer: Callable[[], Any], rounds: int = 1) -> tuple[Outcome, Any]:
+    """The median run of each. Ours go before and after each of the peer's, because a machine's speed drifts."""
+    def some_of_ours() -> list[Outcome]:
+        outcomes = [ours()]
+        return outcomes + [ours() for _ in range(min(6, int(5 / outcomes[0].seconds)))]
+
+    outcomes, peers = some_of_ours(), []
+    for _ in range(rounds):
+        peers.append(peer())
+        outcomes += some_of_ours()
+    return median_outcome(outcomes), median_by(lambda fit: float(fit["seconds"]), peers)
 
 
 class Comparison:
@@ -59,13 +68,13 @@ class Comparison:
         output = run(*launcher, "Rscript", ROOT / "bench/peers.R", name, data, formula, *more).output
         return json.loads(output.strip().splitlines()[-1])
 
-    def python_peer(self, name: str, data: Path | None, formula: str, family: str, repeats: int = 1) -> Any:
-        peers = (run(self.pythons[name], ROOT / f"bench/{name}_fit.py", data, formula, family) for _ in range(repeats))
-        return median_of([json.loads(peer.output.splitlines()[-1]) for peer in peers])
+    def python_peer(self, name: str, data: Path | None, formula: str, family: str) -> Any:
+        output = run(self.pythons[name], ROOT / f"bench/{name}_fit.py", data, formula, family).output
+        return json.loads(output.splitlines()[-1])
 
-    def fit(self, repeats: int, data: Path | None, formula: str, *options: object) -> Outcome:
-        return median_run(repeats, self.program, "fit", data, "-f", formula, "-o", self.folder / "run",
-                          "--overwrite", "--json", *options)
+    def fit(self, data: Path | None, formula: str, *options: object) -> Outcome:
+        return run(self.program, "fit", data, "-f", formula, "-o", self.folder / "run", "--overwrite", "--json",
+                   *options)
 
     def record(self, work: str, ours: str, theirs: str, ratio: str, agreement: str, agrees: bool) -> None:
         self.agreed = self.agreed and agrees
@@ -94,15 +103,15 @@ class Comparison:
     def against_lmer(self, title: str, data: Path, formula: str, small: bool = False) -> None:
         """On a small design a second thread slows lmer down, and its singular variances are no test of ours."""
         compared = "sigma2[Residual]" if small else "sigma2"
-        sampled = self.fit(11, data, formula)
-        estimated = median_run(5, self.program, "estimate", data, "-f", formula, "-m", "reml", "--json")
-        peer = self.peer("lmer", data, formula, one_thread=small)
+        sampled, peer = side_by_side(lambda: self.fit(data, formula),
+                                     lambda: self.peer("lmer", data, formula, one_thread=small))
+        estimated = median_outcome(run(self.program, "estimate", data, "-f", formula, "--json") for _ in range(5))
         self.record_times(f"{title}: `fit`, `lmer`", sampled, peer, 0.3, compared)
         self.record_times(f"{title}: `reml`, `lmer`", estimated, peer, 0.1, compared)
 
     def insteval(self) -> None:
-        ours = self.fit(21, self.insteval_path, INSTEVAL_FORMULA)
-        peer = median_of([self.peer("lmer", self.insteval_path, INSTEVAL_FORMULA) for _ in range(3)])
+        ours, peer = side_by_side(lambda: self.fit(self.insteval_path, INSTEVAL_FORMULA),
+                                  lambda: self.peer("lmer", self.insteval_path, INSTEVAL_FORMULA), 5)
         self.record_times("InstEval: `fit`, `lmer`", ours, peer)
         effects = list(csv.DictReader(run(self.program, "effects", self.folder / "run").output.splitlines()))
         correlation = min(
@@ -118,7 +127,7 @@ class Comparison:
         train, test = self.folder / "train.csv", self.folder / "test.csv"
         test.write_text("\n".join([header, *lines[:len(lines) // 10]]) + "\n")
         train.write_text("\n".join([header, *lines[len(lines) // 10:]]) + "\n")
-        self.fit(1, train, INSTEVAL_FORMULA)
+        self.fit(train, INSTEVAL_FORMULA)
         predicted = csv.DictReader(run(self.program, "predict", self.folder / "run", test).output.splitlines())
         ours = math.sqrt(statistics.fmean((float(guess["mean"]) - float(row["y"])) ** 2 for guess, row
                                           in zip(predicted, csv.DictReader(test.read_text().splitlines()))))
@@ -127,9 +136,9 @@ class Comparison:
                     f"{abs(ours / theirs - 1):.3%}", abs(ours / theirs - 1) <= 0.005)
 
     def jags(self) -> None:
-        ours = self.fit(11, self.insteval_path, INSTEVAL_FORMULA, "--threads", 1, "--prior", "paper")
-        self.record_times("InstEval, one thread: `fit`, JAGS", ours,
-                          self.peer("jags", self.insteval_path, INSTEVAL_FORMULA))
+        self.record_times("InstEval, one thread: `fit`, JAGS", *side_by_side(
+            lambda: self.fit(self.insteval_path, INSTEVAL_FORMULA, "--threads", 1, "--prior", "paper"),
+            lambda: self.peer("jags", self.insteval_path, INSTEVAL_FORMULA)))
 
     def movielens(self) -> None:
         self.against_lmer("`movielens-like`", *self.simulated("gaussian"))
@@ -185,22 +194,23 @@ class Comparison:
             binary = family in ("logit", "probit")
             data, formula = self.liked() if binary else self.simulated(family, 0.03)
             self.record_times(f"{'InstEval' if binary else '30,000 counts'}, {family}: `fit`, glmmTMB",
-                              self.fit(9, data, formula, "--family", family),
-                              self.peer(f"glmmtmb_{family}", data, formula))
+                              *side_by_side(lambda: self.fit(data, formula, "--family", family),
+                                            lambda: self.peer(f"glmmtmb_{family}", data, formula)))
 
     def gpboost(self) -> None:
         for family, likelihood in (("gaussian", "gaussian"), ("logit", "bernoulli_logit")):
-            for title, (data, formula), repeats in (("InstEval", self.insteval_as(family), 3),
-                                                    ("`movielens-like`", self.simulated(family), 1)):
-                ours = self.fit(7 * repeats if family == "gaussian" else 3, data, formula, "--family", family)
-                self.record_times(f"{title}, {family}: `fit`, GPBoost", ours,
-                                  self.python_peer("gpboost", data, formula, likelihood, repeats))
+            for title, (data, formula), rounds in (("InstEval", self.insteval_as(family), 5),
+                                                   ("`movielens-like`", self.simulated(family), 1)):
+                self.record_times(f"{title}, {family}: `fit`, GPBoost", *side_by_side(
+                    lambda: self.fit(data, formula, "--family", family),
+                    lambda: self.python_peer("gpboost", data, formula, likelihood), rounds))
 
     def bambi(self) -> None:
         for family, theirs in (("gaussian", "gaussian"), ("logit", "bernoulli")):
             data, formula = self.insteval_as(family)
-            self.record_times(f"InstEval, {family}: `fit`, Bambi", self.fit(11, data, formula, "--family", family),
-                              self.python_peer("bambi", data, formula, theirs))
+            self.record_times(f"InstEval, {family}: `fit`, Bambi", *side_by_side(
+                lambda: self.fit(data, formula, "--family", family),
+                lambda: self.python_peer("bambi", data, formula, theirs)))
 
     def release(self) -> None:
         """Only the sampling is timed, as each program reports it. The runs are long enough to show their ESS."""
@@ -220,9 +230,9 @@ class Comparison:
                         converged and distance <= 0.3)
 
     def clmm(self) -> None:
-        ours = self.fit(9, self.insteval_path, INSTEVAL_FORMULA, "--family", "ordinal")
-        self.record_times("InstEval, ordinal: `fit`, `clmm`", ours,
-                          self.peer("clmm", self.insteval_path, INSTEVAL_FORMULA))
+        self.record_times("InstEval, ordinal: `fit`, `clmm`", *side_by_side(
+            lambda: self.fit(self.insteval_path, INSTEVAL_FORMULA, "--family", "ordinal"),
+            lambda: self.peer("clmm", self.insteval_path, INSTEVAL_FORMULA)))
 
 
 def main() -> int:

@@ -5,6 +5,7 @@ Every time is that of a whole process, from reading the CSV on. 10^8 ratings nee
 space. 10^9 come through a pipe, and need 25 GB of it and 16 GB of memory.
 """
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -12,7 +13,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tools"))
 from crosshatch_script import (  # noqa: E402
-    RATINGS_FORMULA, Outcome, find_program, make_parser, median_run, run, table
+    RATINGS_FORMULA, Outcome, find_program, make_parser, median_outcome, run, table
 )
 
 SQUARE_SCENARIO = """rows = {levels}
@@ -26,8 +27,9 @@ variances = {{ row = 0.08, col = 0.05, residual = 0.81 }}
 
 
 class Scaling:
-    def __init__(self, program: Path, folder: Path) -> None:
+    def __init__(self, program: Path, folder: Path, largest: int) -> None:
         self.program = program
+        self.exponents = range(5, largest + 1)
         self.folder = folder
         self.data = folder / "ratings.csv"
 
@@ -39,9 +41,9 @@ class Scaling:
         scenario.write_text(SQUARE_SCENARIO.format(levels=levels, observed=in_each_row / levels))
         self.simulate(scenario)
 
-    def fit(self, method: str, *options: object, repeats: int = 1) -> Outcome:
-        return median_run(repeats, self.program, "fit", self.data, "-f", RATINGS_FORMULA, "-m", method,
-                          "-o", self.folder / method, "--overwrite", "--json", *options)
+    def fit(self, method: str, *options: object, data: Path | None = None) -> Outcome:
+        return run(self.program, "fit", data or self.data, "-f", RATINGS_FORMULA, "-m", method,
+                   "-o", self.folder / method, "--overwrite", "--json", *options)
 
     def distance(self, method: str, outcome: Outcome, exact: Outcome) -> float:
         """The largest W2 to collapsed, or distance from its mean, in posterior SDs."""
@@ -52,15 +54,31 @@ class Scaling:
         both = run(self.program, "compare", self.folder / "collapsed", self.folder / method, "--json")
         return float(max(p["w2"] / posterior[name]["sd"] for name, p in both.parameters(method).items()))
 
-    def methods(self, exponents: list[int]) -> None:
-        """Default settings, except for short runs where a method would take many minutes."""
-        growth, guide = [], []
-        previous = None
-        for exponent in exponents:
+    def growth(self) -> None:
+        """The sizes take turns, so that a change in the machine's speed meets them all."""
+        fits: dict[int, list[Outcome]] = {exponent: [] for exponent in self.exponents}
+        for exponent in fits:
             self.simulate("movielens-like", "--scale", 10.0 ** (exponent - 6))
-            exact = self.fit("collapsed", repeats=11 if exponent < 7 else 3)
-            growth.append(growth_row(f"10^{exponent}, ESS {exact.least_ess('collapsed'):,.0f}", exact, previous))
-            previous = exact
+            self.data.rename(self.folder / f"{exponent}.csv")
+        os.sync()  # or the first fits would compete with the writing
+        for _ in range(5):
+            for exponent, outcomes in fits.items():
+                outcomes += [self.fit("collapsed", data=self.folder / f"{exponent}.csv")
+                             for _ in range(5 if exponent < 7 else 1)]
+        rows, previous = [], None
+        for exponent, outcomes in fits.items():
+            (self.folder / f"{exponent}.csv").unlink()
+            outcome = median_outcome(outcomes)
+            rows.append(growth_row(f"10^{exponent}, ESS {outcome.least_ess('collapsed'):,.0f}", outcome, previous))
+            previous = outcome
+        print(table(GROWTH_HEADER, rows))
+
+    def methods(self) -> None:
+        """Default settings, except for short runs where a method would take many minutes."""
+        guide = []
+        for exponent in self.exponents:
+            self.simulate("movielens-like", "--scale", 10.0 ** (exponent - 6))
+            exact = median_outcome(self.fit("collapsed") for _ in range(11 if exponent < 7 else 3))
             shortened = {"gibbs": ["--warmup", 100, "--draws", 200] * (exponent >= 7),
                          "psgld": ["--warmup", 10000, "--draws", 500, "--thin", 60] * (exponent >= 6)}
             for method in ("collapsed", "gibbs", "psgld-cv", "psgld", "reml", "mom"):
@@ -71,7 +89,6 @@ class Scaling:
                 error = "" if method == "collapsed" else f"{self.distance(method, outcome, exact):.2f}"
                 guide.append([f"10^{exponent}", f"`{method}`", f"{outcome.seconds / exact.seconds:.2g}",
                               f"{outcome.peak_bytes / 1e9:.2f}", *mixing, error])
-        print(table(GROWTH_HEADER, growth))
         print(table(["Ratings", "Method", "Time", "Peak GB", "ESS/s", "R-hat", "Error (SDs)"], guide))
 
     def billion(self) -> None:
@@ -134,17 +151,14 @@ def growth_row(label: str, outcome: Outcome, previous: Outcome | None) -> list[s
 def main() -> None:
     parser = make_parser(__doc__)
     parser.add_argument("--largest", type=int, default=8, help="up to 10 to this power ratings (default 8)")
-    tables = ["methods", "families", "slopes", "levels"]
+    tables = ["growth", "methods", "families", "slopes", "levels"]
     parser.add_argument("--only", nargs="+", choices=[*tables, "billion"], default=tables,
                         help="just these tables; billion runs only when it is named")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        scaling = Scaling(find_program(arguments.program), Path(folder))
+        scaling = Scaling(find_program(arguments.program), Path(folder), arguments.largest)
         for name in arguments.only:
-            if name == "methods":
-                scaling.methods(list(range(5, arguments.largest + 1)))
-            else:
-                getattr(scaling, name)()
+            getattr(scaling, name)()
 
 
 if __name__ == "__main__":

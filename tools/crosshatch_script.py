@@ -8,11 +8,12 @@ import tempfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Any, Iterable, Sequence
+from typing import IO, Any, Callable, Iterable, Sequence, TypeVar
 
 ROOT = Path(__file__).resolve().parent.parent
 INSTEVAL_FORMULA = "y ~ studage + lectage + service + (1|s) + (1|d)"
 RATINGS_FORMULA = "y ~ x1 + x2 + x3 + x4 + x5 + (1|row) + (1|col)"
+Timed = TypeVar("Timed")
 
 
 @dataclass
@@ -52,8 +53,13 @@ def run(*command: object, stdin: IO[bytes] | None = None) -> Outcome:
     return Outcome(output, seconds, usage.ru_maxrss * 1024)
 
 
-def median_run(repeats: int, *command: object) -> Outcome:
-    return sorted((run(*command) for _ in range(repeats)), key=lambda outcome: outcome.seconds)[repeats // 2]
+def median_by(seconds: Callable[[Timed], float], runs: Iterable[Timed]) -> Timed:
+    ordered = sorted(runs, key=seconds)
+    return ordered[len(ordered) // 2]
+
+
+def median_outcome(outcomes: Iterable[Outcome]) -> Outcome:
+    return median_by(lambda outcome: outcome.seconds, outcomes)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
