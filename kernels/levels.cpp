@@ -113,31 +113,28 @@ void effects_of(const LevelBlock& block, const EffectDraw& draw, const Lanes* re
                          covariate_products);
 }
 
-void marginal(std::span<const Tier> tiers, const Lanes* tier_squares, const Lanes& ratio_in,
+// Logarithms and divisions cost most, so tiers of one size share them: their fractions get a common
+// denominator.
+void marginal(std::span<const ListedTier> tiers, const Lanes* tier_squares, const Lanes& ratio_in,
               MarginalTerms& terms) {
-  // Logarithms cost most, so small tiers share one through a product. Its terms are below 10^25 each.
-  constexpr std::uint32_t kFactorsInProduct = 12;
+  constexpr std::size_t kFactorsInProduct = 10;  // each is below 10^25
   const Wide ratio = load(ratio_in);
   Wide log_determinant = splat(0);
   Wide explained = splat(0);
-  Wide product = splat(1);
-  std::uint32_t factors = 0;
-  for (const Tier tier : tiers) {
-    const Wide inflation = mul_add(splat(tier.count), ratio, splat(1));
-    explained = explained + load(*tier_squares++) / inflation;
-    if (tier.size > kFactorsInProduct / 3) {
-      log_determinant = mul_add(splat(tier.size), log(inflation), log_determinant);
-      continue;
+  for (std::size_t t = 0; t < tiers.size();) {
+    const std::uint32_t size = tiers[t].size;
+    Wide numerator = splat(0);
+    Wide product = splat(1);
+    for (const std::size_t end = HWY_MIN(t + kFactorsInProduct, tiers.size());
+         t < end && tiers[t].size == size; ++t) {
+      const Wide inflation = mul_add(splat(tiers[t].count), ratio, splat(1));
+      numerator = mul_add(numerator, inflation, load(tier_squares[tiers[t].place]) * product);
+      product = product * inflation;
     }
-    if (factors + tier.size > kFactorsInProduct) {
-      log_determinant = log_determinant + log(product);
-      product = splat(1);
-      factors = 0;
-    }
-    for (std::uint32_t i = 0; i < tier.size; ++i) product = product * inflation;
-    factors += tier.size;
+    explained = explained + numerator / product;
+    log_determinant = mul_add(splat(size), log(product), log_determinant);
   }
-  store(log_determinant + log(product), terms.log_determinant);
+  store(log_determinant, terms.log_determinant);
   store(explained * ratio, terms.explained);
 }
 
@@ -201,7 +198,8 @@ EffectSums draw_effects(const LevelBlock& block, const EffectDraw& draw, const L
   return sums;
 }
 
-MarginalTerms marginal_terms(std::span<const Tier> tiers, const Lanes* tier_squares, const Lanes& ratio) {
+MarginalTerms marginal_terms(std::span<const ListedTier> tiers, const Lanes* tier_squares,
+                             const Lanes& ratio) {
   MarginalTerms terms;
   HWY_DYNAMIC_DISPATCH(marginal)(tiers, tier_squares, ratio, terms);
   return terms;

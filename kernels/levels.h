@@ -64,8 +64,17 @@ struct MarginalTerms {
   Lanes explained;        // Σ w_i e_i²
 };
 
-/// The two sums in the likelihood of ρ when the factor's effects are integrated out.
-MarginalTerms marginal_terms(std::span<const Tier> tiers, const Lanes* tier_squares, const Lanes& ratio);
+/// A tier in another order than its levels'.
+struct ListedTier {
+  std::uint32_t place;  // of its Σ e_i²
+  std::uint32_t size;
+  double count;
+};
+
+/// The two sums in the likelihood of ρ when the factor's effects are integrated out. It is quickest if tiers
+/// of equal size are together.
+MarginalTerms marginal_terms(std::span<const ListedTier> tiers, const Lanes* tier_squares,
+                             const Lanes& ratio);
 
 /// Sets `out` to `values`, or to zero if there are none. Much faster here than memset.
 void assign(const Lanes* values, std::span<Lanes> out);

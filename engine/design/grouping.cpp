@@ -10,33 +10,6 @@
 namespace crosshatch {
 namespace {
 
-/// Sets the counts, and returns the levels that are used, in the order of their first use.
-std::vector<std::uint32_t> tally_levels(Grouping& grouping, const RowFlags& used) {
-  struct Tally {
-    std::vector<std::uint64_t> counts;
-    std::vector<std::uint32_t> seen;
-  };
-  const RowParts parts(used.size(), grouping.labels.size());
-  const auto count = [&](std::size_t part, Tally& tally) {
-    tally.counts.resize(grouping.labels.size());
-    tally.seen.clear();
-    const std::uint32_t* levels = grouping.levels.data();
-    std::uint64_t* counts = tally.counts.data();
-    for (std::uint64_t row = parts.first_row(part), end = parts.first_row(part + 1); row < end; ++row) {
-      if (used[row] != 0 && counts[levels[row]]++ == 0) tally.seen.push_back(levels[row]);
-    }
-  };
-  std::vector<std::uint32_t> order;
-  grouping.counts.assign(grouping.labels.size(), 0);
-  map_in_order<Tally>(parts.count(), count, [&](std::size_t, Tally& tally) {
-    for (const std::uint32_t level : tally.seen) {
-      if (grouping.counts[level] == 0) order.push_back(level);
-      grouping.counts[level] += std::exchange(tally.counts[level], 0);
-    }
-  });
-  return order;
-}
-
 /// A stable sort. Most counts are small, and are sorted by counting.
 std::vector<std::uint32_t> by_descending_count(const std::vector<std::uint32_t>& levels,
                                                const std::vector<std::uint64_t>& counts) {
@@ -94,11 +67,35 @@ Grouping group_rows(const Table& table, const GroupTerm& term) {
   return grouping;
 }
 
-void count_levels(Grouping& grouping, const RowFlags& used) { tally_levels(grouping, used); }
+std::vector<std::uint32_t> count_levels(Grouping& grouping, const RowFlags& used) {
+  struct Tally {
+    std::vector<std::uint64_t> counts;
+    std::vector<std::uint32_t> seen;
+  };
+  const RowParts parts(used.size(), grouping.labels.size());
+  const auto count = [&](std::size_t part, Tally& tally) {
+    tally.counts.resize(grouping.labels.size());
+    tally.seen.clear();
+    const std::uint32_t* levels = grouping.levels.data();
+    std::uint64_t* counts = tally.counts.data();
+    for (std::uint64_t row = parts.first_row(part), end = parts.first_row(part + 1); row < end; ++row) {
+      if (used[row] != 0 && counts[levels[row]]++ == 0) tally.seen.push_back(levels[row]);
+    }
+  };
+  std::vector<std::uint32_t> order;
+  grouping.counts.assign(grouping.labels.size(), 0);
+  map_in_order<Tally>(parts.count(), count, [&](std::size_t, Tally& tally) {
+    for (const std::uint32_t level : tally.seen) {
+      if (grouping.counts[level] == 0) order.push_back(level);
+      grouping.counts[level] += std::exchange(tally.counts[level], 0);
+    }
+  });
+  return order;
+}
 
 void compact(Grouping& grouping, const RowFlags& used, std::span<const std::uint64_t> batch_starts) {
   // Ties go by first use, so that neither dropped rows nor the labels' spelling change the numbering.
-  const std::vector<std::uint32_t> order = by_descending_count(tally_levels(grouping, used), grouping.counts);
+  const std::vector<std::uint32_t> order = by_descending_count(count_levels(grouping, used), grouping.counts);
   std::vector<std::uint32_t> renumbered(grouping.labels.size());
   Names labels(order.size());
   std::vector<std::uint64_t> counts(order.size());

@@ -3,10 +3,9 @@
 #pragma once
 
 #include <cmath>
-#include <numeric>
 #include <span>
 
-#include "kernels/lanes.h"
+#include "kernels/pattern_sum.h"
 
 namespace crosshatch {
 
@@ -19,7 +18,7 @@ struct EffectTotal {
 };
 
 inline EffectTotal<Lanes> total_of(std::span<const Lanes> effects, const Lanes& variance) {
-  return {effects.size(), std::accumulate(effects.begin(), effects.end(), Lanes()), variance};
+  return {effects.size(), kernels::sum_of(effects), variance};
 }
 
 inline double square_root(double x) { return std::sqrt(x); }

@@ -18,6 +18,12 @@ RunLength choose_length(const MethodOptions& options, const RunLength& defaults)
   return length;
 }
 
+RunLength two_bundles(std::uint32_t warmup, std::uint32_t draws, Count chains) {
+  constexpr std::uint32_t kChains = 2 * kLanes;
+  const std::uint32_t count = chains.value_or(kChains);
+  return {.chains = count, .warmup = warmup, .draws = std::max(draws, kChains * draws / count)};
+}
+
 void write_coefficients(const Store& store, std::span<const double> working, std::span<double> out) {
   const Conditioning& conditioning = store.conditioning;
   for (std::size_t i = 0; i < store.coefficients; ++i) {

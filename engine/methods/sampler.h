@@ -59,6 +59,11 @@ struct Sampler {
   std::function<Vector()> typical_step_sizes;
 };
 
+/// A first stage for chains whose draws are nearly independent. Short ones do, and two bundles of them keep
+/// two cores busy without any synchronisation. Fewer chains get more draws. More get no fewer, or R-hat would
+/// often pass 1.01 by chance.
+RunLength two_bundles(std::uint32_t warmup, std::uint32_t draws, Count chains);
+
 /// Writes the user's coefficients for working ones. The map is upper triangular, so both may be the same
 /// array.
 void write_coefficients(const Store& store, std::span<const double> working, std::span<double> out);

@@ -46,6 +46,13 @@ void cut_into_blocks(Factor& factor, double observations, std::size_t coefficien
   }
 }
 
+std::vector<kernels::ListedTier> by_size(const std::vector<kernels::Tier>& tiers) {
+  std::vector<kernels::ListedTier> listed;
+  for (std::uint32_t t = 0; t < tiers.size(); ++t) listed.push_back({t, tiers[t].size, tiers[t].count});
+  std::ranges::stable_sort(listed, {}, &kernels::ListedTier::size);
+  return listed;
+}
+
 void name_parameters(const DesignMatrix& matrix, Dataset& data) {
   const std::vector<std::size_t>& kept = data.store.conditioning.kept;
   Names& aliased = data.summary.aliased;
@@ -146,8 +153,9 @@ Dataset build_dataset(Design design, const DatasetOptions& options) {
   store.stride = round_up(store.coefficients, kernels::kCovariateMultiple);
   for (Grouping& grouping : design.groupings) {
     data.level_labels.push_back(std::move(grouping.labels));
-    store.factors.push_back({.counts = grouping.counts});
-    cut_into_blocks(store.factors.back(), store.observations(), store.coefficients);
+    Factor& factor = store.factors.emplace_back(Factor{.counts = grouping.counts});
+    cut_into_blocks(factor, store.observations(), store.coefficients);
+    factor.tiers_by_size = by_size(factor.tiers);
   }
   name_parameters(matrix, data);
   store.nestings = find_nestings(design, data.summary.warnings);

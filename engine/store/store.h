@@ -15,8 +15,6 @@ namespace crosshatch {
 constexpr std::size_t packed_index(std::size_t i, std::size_t j) { return i * (i + 1) / 2 + j; }
 constexpr std::size_t packed_size(std::size_t order) { return packed_index(order, 0); }
 
-inline constexpr std::uint64_t kManyRows = 20'000;
-
 /// A value for each level of each factor, in each lane.
 using LevelValues = std::vector<LargeVector<Lanes>>;
 using GridValues = std::vector<LargeVector<kernels::GridLanes>>;
@@ -26,6 +24,7 @@ struct Factor {
   Vector response_sums;               // t_i
   Vector covariate_sums;              // s_i, in rows of `Store::stride`
   std::vector<kernels::Tier> tiers;
+  std::vector<kernels::ListedTier> tiers_by_size;
   Vector tier_grams;  // Σ s_i s_i' over each tier, packed
   std::vector<Block> blocks;
   std::vector<Pattern> patterns;  // by source factor; its own is empty
@@ -43,7 +42,7 @@ struct Nesting {
   std::size_t coarse = 0;
   std::size_t fine = 0;
   std::vector<std::uint32_t> parents;
-  std::vector<kernels::Tier> children;  // one for each coarse level, with its number of fine levels
+  std::vector<kernels::ListedTier> children;  // one for each coarse level, with its number of fine levels
 };
 
 struct Store {
@@ -68,8 +67,9 @@ struct Store {
   /// Then algebra of the order of their square for each row, or their cube for each scan, would be most of
   /// the work.
   [[nodiscard]] bool has_many_coefficients() const { return coefficients > 48; }
-  /// Then a run is quick however it is made, and can afford more draws than its target needs.
-  [[nodiscard]] bool is_small() const { return rows < kManyRows; }
+  /// Then the posterior may be far from normal, but a run is quick and can afford more draws than its target
+  /// needs.
+  [[nodiscard]] bool is_small() const { return rows < 20'000; }
   [[nodiscard]] LevelValues zero_level_values() const;
   [[nodiscard]] std::span<const double> covariate_sum(std::size_t factor, std::size_t level) const {
     return std::span(factors[factor].covariate_sums).subspan(level * stride, coefficients);

@@ -76,9 +76,34 @@ TEST_F(LevelKernels, ResidualsAndMarginalTerms) {
           by_lane([&](std::size_t lane) { return std::log1p(count(i) * ratio[lane]); });
     }
     expect_near(explained, expected_explained);
-    const kernels::MarginalTerms terms = kernels::marginal_terms(tiers, squares.data(), ratio);
+    std::vector<kernels::ListedTier> listed;
+    for (std::uint32_t t = tiers.size(); t-- > 0;) listed.push_back({t, tiers[t].size, tiers[t].count});
+    const kernels::MarginalTerms terms = kernels::marginal_terms(listed, squares.data(), ratio);
     expect_near(terms.explained, expected.explained);
     expect_near(terms.log_determinant, expected.log_determinant);
+  });
+}
+
+TEST(MarginalTerms, ManyTiersOfOneSizeNeitherOverflowNorLoseDigits) {
+  const Lanes ratio =
+      by_lane([](std::size_t lane) { return std::pow(1e4, static_cast<double>(lane)) / 1e14; });
+  std::vector<kernels::ListedTier> tiers;
+  std::vector<Lanes> squares;
+  kernels::MarginalTerms expected;
+  for (std::uint32_t t = 0; t < 57; ++t) {
+    const double count = 4e9 - 7e7 * t;
+    tiers.push_back({t, t < 35 ? 1U : 600U, count});
+    squares.emplace_back(1e6 * count * count);
+    expected.explained += squares.back() * ratio / (1 + count * ratio);
+    expected.log_determinant +=
+        tiers.back().size * by_lane([&](std::size_t lane) { return std::log1p(count * ratio[lane]); });
+  }
+  on_every_instruction_set([&] {
+    const kernels::MarginalTerms terms = kernels::marginal_terms(tiers, squares.data(), ratio);
+    for (std::size_t lane = 0; lane < kLanes; ++lane) {
+      EXPECT_NEAR(terms.explained[lane] / expected.explained[lane], 1, 1e-14);
+      EXPECT_NEAR(terms.log_determinant[lane], expected.log_determinant[lane], 1e-9);
+    }
   });
 }
 
@@ -180,6 +205,19 @@ TEST(DenseKernels, MatchPlainLoopsAtEveryLength) {
       }
     }
   });
+}
+
+TEST(SubsetKernel, WordsMeetAMaskWhereverTheirOneCommonCellIs) {
+  for (std::uint32_t size = 0; size < 20; ++size) {
+    std::vector<kernels::CellWord> words;
+    for (std::uint32_t index = 0; index < size; ++index) words.push_back({kernels::cell_bit(index), index});
+    for (std::uint32_t common = 0; common <= size; ++common) {
+      std::vector<std::uint32_t> mask;
+      for (std::uint32_t index = 0; index <= size; ++index)
+        mask.push_back(index == common ? UINT32_MAX : ~kernels::cell_bit(index));
+      EXPECT_EQ(kernels::meets(words, mask.data()), common < size);
+    }
+  }
 }
 
 TEST(SubsetKernel, ListsAndDenseCellsBothMatchAPlainScan) {

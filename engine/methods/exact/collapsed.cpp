@@ -59,16 +59,10 @@ class CollapsedChains final : public Chains {
   CollapsedStep step_;
 };
 
-/// Where draws are nearly independent, short chains do, and two bundles of them keep two cores busy without
-/// any synchronisation.
 RunLength first_length(const Dataset& data, const StepKind& kind, Count chains) {
   if (data.store.is_small()) return {.chains = kLanes, .warmup = 200, .draws = 1000};
-  const std::uint32_t count = chains.value_or(2 * kLanes);
-  // With fewer draws in a chain, R-hat would often pass 1.01 by chance.
-  const auto [warmup, draws] =
-      kind.means ? std::pair(14U, 96U) : (kind.forgets_quickly ? std::pair(10U, 96U) : std::pair(25U, 128U));
-  return {
-      .chains = count, .warmup = warmup, .draws = std::max<std::uint32_t>(draws, 2 * kLanes * draws / count)};
+  if (kind.means) return two_bundles(14, 96, chains);
+  return kind.forgets_quickly ? two_bundles(10, 96, chains) : two_bundles(25, 128, chains);
 }
 
 Sampler prepare_intercepts(const Problem& problem) {

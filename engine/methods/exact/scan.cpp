@@ -14,7 +14,6 @@ namespace crosshatch {
 ScanSetting::ScanSetting(const Store& data, std::vector<VariancePrior> variance_priors)
     : store(data),
       priors(std::move(variance_priors)),
-
       gram(data.gram.padded(data.stride)),
       column_sums(data.coefficients) {
   for (std::size_t level = 0; level < store.factors.back().levels(); ++level) {
@@ -190,8 +189,8 @@ Scan::Released Scan::release(std::size_t factor, Team& team) {
 void Scan::draw_variance_marginally(const Released& released, LaneRandom& random) {
   const std::size_t factor = released.factor;
   update_variance_marginally(
-      {store_.factors[factor].tiers, tier_squares_[factor].data(), state_.residual_squares}, priors()[factor],
-      priors().back(), state_.variances[factor], state_.residual_variance, random);
+      {store_.factors[factor].tiers_by_size, tier_squares_[factor].data(), state_.residual_squares},
+      priors()[factor], priors().back(), state_.variances[factor], state_.residual_variance, random);
 }
 
 /// As `draw_change`, with `precision_` unless there are many coefficients.
@@ -273,7 +272,6 @@ LaneVector Scan::effect_products(std::size_t factor, const LargeVector<double>& 
 
 void Scan::draw_along_means(std::size_t factor, const LevelMeans& means, LaneRandom& random, Team& team) {
   const std::size_t p = store_.coefficients;
-  if (p == 0) return;
   const Lanes tightness = 1 / ratio(factor);
   const LaneVector along = effect_products(factor, means.means, team);
   const LaneVector across = effect_products(1 - factor, means.deviations, team);

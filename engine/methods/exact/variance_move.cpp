@@ -18,12 +18,11 @@ class RatioDensity {
     double levels = 0;
     double squared_counts = 0;
     Lanes squares;
-    for (std::size_t g = 0; g < residuals.tiers.size(); ++g) {
-      const kernels::Tier& tier = residuals.tiers[g];
+    for (const kernels::ListedTier& tier : residuals.tiers) {
       levels += tier.size;
       observations_ += tier.size * tier.count;
       squared_counts += tier.size * tier.count * tier.count;
-      squares += residuals.tier_squares[g];
+      squares += residuals.tier_squares[tier.place];
     }
     mean_count_ = observations_ / levels;
     // Ten rough posterior SDs, from a moment estimate of ρ. A valid width may not depend on the current ρ.

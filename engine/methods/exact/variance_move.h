@@ -18,7 +18,7 @@
 namespace crosshatch {
 
 struct OneWayResiduals {
-  std::span<const kernels::Tier> tiers;
+  std::span<const kernels::ListedTier> tiers;
   const Lanes* tier_squares;  // Σ e_i² in each tier
   Lanes total_squares;
 };

@@ -149,7 +149,7 @@ void Exchanges::draw(const GlmmSetting& setting, GlmmState& state, const Stream&
       return round == 0 || setting.rows.factors[factor].levels() <= kFewLevels;
     };
     for (const SharedColumn& shared : shared_) {
-      if (round == 0 || setting.is_small())
+      if (round == 0 || setting.store.is_small())
         trade_nested(setting, shared, state, stream.with_stage(stage++), random);
     }
     for (const LevelDirections& along : directions_) {

@@ -124,14 +124,9 @@ class GlmmChains final : public Chains {
   mutable LevelValues effects_;
 };
 
-/// With fewer draws in a chain, R-hat would pass 1.01 by chance.
-RunLength first_length(const GlmmSetting& setting, std::uint32_t chains) {
-  const auto [warmup, draws] =
-      setting.is_small() ? std::pair(120U, 300U)
-                         : (setting.has_nearly_normal_effects ? std::pair(10U, 96U) : std::pair(40U, 144U));
-  return {.chains = chains,
-          .warmup = warmup,
-          .draws = std::max<std::uint32_t>(draws, 2 * kLanes * draws / chains)};
+RunLength first_length(const GlmmSetting& setting, Count chains) {
+  if (setting.store.is_small()) return two_bundles(120, 300, chains);
+  return setting.has_nearly_normal_effects ? two_bundles(10, 96, chains) : two_bundles(40, 144, chains);
 }
 
 }  // namespace
@@ -141,8 +136,7 @@ Sampler prepare_glmm(const Problem& problem) {
   if (options.scan == "direct" || options.scan == "accelerated")
     refuse("⟦scan={}⟧ needs a Gaussian response.", options.scan);
   const auto setting = std::make_shared<const GlmmSetting>(problem.data, problem.priors);
-  const RunLength length =
-      choose_length(options, first_length(*setting, options.chains.value_or(2 * kLanes)));
+  const RunLength length = choose_length(options, first_length(*setting, options.chains));
   return {.length = length,
           .default_target_ess = kDefaultTargetEss,
           .kind = "plain",

@@ -67,7 +67,7 @@ LaneVector JointMove::force_at(const CarriedTarget::Point& point) const {
 double JointMove::draw(std::uint32_t steps, GlmmState& state, LikelihoodSums& sums, LaneRandom& random,
                        Team& team) {
   constexpr double kShareOfShortMoves = 0.1;  // which can leave a place where the metric is far too weak
-  const double short_share = setting_.is_small() ? kShareOfShortMoves : kShareOfShortMoves / 3;
+  const double short_share = setting_.store.is_small() ? kShareOfShortMoves : kShareOfShortMoves / 3;
   const Lanes angle = by_lane([&](std::size_t lane) {
     return kTurn / steps / std::pow(30, std::max(0.0, 1 - random[lane].uniform() / short_share));
   });

@@ -52,9 +52,9 @@ void Metric::learn(const GlmmSetting& setting, const Guide& guide, CarriedTarget
                    const CarriedTarget::Point& point, double share, Team& team) {
   const std::size_t p = setting.store.coefficients;
   const std::size_t count = target.size() - p;
-  const Matrix rows =
-      differences(target, point, curvature_, p,
-                  setting.is_small() && count <= 2 * kLanes ? count : round_up(count, kLanes) / kLanes, team);
+  const Matrix rows = differences(
+      target, point, curvature_, p,
+      setting.store.is_small() && count <= 2 * kLanes ? count : round_up(count, kLanes) / kLanes, team);
   for (std::size_t i = 0; i < target.size(); ++i) {
     for (std::size_t j = 0; j <= i; ++j) {
       double& entry = curvature_(i, j);

@@ -21,15 +21,13 @@ struct GlmmSetting {
   Exchanges exchanges;
   /// The data are large, and every factor's levels are well informed. Then θ hardly depends on how the
   /// effects stand about their means, and they need a scan only every second step.
-  bool has_nearly_normal_effects = !is_small();
+  bool has_nearly_normal_effects = !store.is_small();
 
   /// The slope of the coefficients' log prior, which the likelihood's coordinates may pull on.
   [[nodiscard]] LaneVector prior_slope(const GlmmState& state) const;
   /// With no effects, and coefficients that fit only the responses' mean.
   [[nodiscard]] GlmmState first_state() const;
   [[nodiscard]] LikelihoodSums zero_sums() const;
-  /// Then passes cost little, and the posterior may be far from normal.
-  [[nodiscard]] bool is_small() const { return rows.rows < kManyRows; }
 };
 
 }  // namespace crosshatch

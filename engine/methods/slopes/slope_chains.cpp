@@ -128,12 +128,9 @@ std::uint32_t choose_accelerated_scans(const std::shared_ptr<const SlopeSetting>
 Sampler prepare_slopes(const Problem& problem) {
   const auto setting = std::make_shared<const SlopeSetting>(problem.data, problem.priors);
   const std::uint32_t scans = choose_accelerated_scans(setting, problem.options.scan);
-  const std::uint32_t chains = problem.options.chains.value_or(2 * kLanes);
   const std::uint32_t draws =
       problem.data.layout.size() > 30 ? 240 : 160;  // with fewer, some R-hat passes 1.01 by chance
-  const RunLength length = choose_length(
-      problem.options,
-      {.chains = chains, .warmup = 50, .draws = std::max<std::uint32_t>(draws, 2 * kLanes * draws / chains)});
+  const RunLength length = choose_length(problem.options, two_bundles(50, draws, problem.options.chains));
   Sampler sampler{.length = length,
                   .default_target_ess = kDefaultTargetEss,
                   .kind = scans > 0 ? "accelerated" : "plain",
