@@ -73,6 +73,18 @@ void column_products(const double* rows, std::span<const Lanes> values, std::spa
   add_transposed_product(rows, out.size(), values, out.data());
 }
 
+void transposed(std::span<const double* const> columns, std::size_t count, std::size_t width,
+                double* HWY_RESTRICT rows) {
+  for (std::size_t first = 0; first < width; first += kLanes) {
+    const double* eight[kLanes];
+    for (std::size_t j = 0; j < kLanes; ++j) eight[j] = columns[HWY_MIN(first + j, columns.size() - 1)];
+    for (std::size_t i = 0; i < count; ++i) {
+#pragma GCC unroll 8
+      for (std::size_t j = 0; j < kLanes; ++j) rows[i * width + first + j] = eight[j][i];
+    }
+  }
+}
+
 void indexed_rows(const double* rows, std::size_t width, std::span<const std::uint32_t> indices,
                   double* sums) {
   for (const std::uint32_t index : indices) {
@@ -99,6 +111,7 @@ HWY_EXPORT(lane_dot);
 HWY_EXPORT(scaled);
 HWY_EXPORT(row_products);
 HWY_EXPORT(column_products);
+HWY_EXPORT(transposed);
 HWY_EXPORT(indexed_rows);
 HWY_EXPORT(scaled_and_shifted);
 HWY_EXPORT(extremes);
@@ -129,6 +142,11 @@ void add_row_products(const double* rows, std::span<const Lanes> coefficients, s
 
 void add_column_products(const double* rows, std::span<const Lanes> values, std::span<Lanes> out) {
   HWY_DYNAMIC_DISPATCH(column_products)(rows, values, out);
+}
+
+void columns_to_rows(std::span<const double* const> columns, std::size_t count, std::size_t width,
+                     double* rows) {
+  HWY_DYNAMIC_DISPATCH(transposed)(columns, count, width, rows);
 }
 
 void add_rows_by_index(const double* rows, std::size_t width, std::span<const std::uint32_t> indices,

@@ -36,12 +36,17 @@ struct Extent {
 };
 Extent extent_of(std::span<const double> x);
 
-/// out[i] += rows[i]'coefficients. `rows` has one row of `coefficients.size()`, a multiple of 4, for each
+/// out[i] += rows[i]'coefficients. `rows` has one row of `coefficients.size()`, an even number, for each
 /// output.
 void add_row_products(const double* rows, std::span<const Lanes> coefficients, std::span<Lanes> out);
 
-/// out += Σ rows[i] values[i], with rows of `out.size()`, a multiple of 4.
+/// out += Σ rows[i] values[i], with rows of `out.size()`, an even number.
 void add_column_products(const double* rows, std::span<const Lanes> values, std::span<Lanes> out);
+
+/// Copies the first `count` values of some columns into rows of `width`, a multiple of 8. The last column
+/// fills up each row.
+void columns_to_rows(std::span<const double* const> columns, std::size_t count, std::size_t width,
+                     double* rows);
 
 /// Adds row i of `rows` to row `indices[i]` of `sums`. Both have rows of `width`, a multiple of 8.
 void add_rows_by_index(const double* rows, std::size_t width, std::span<const std::uint32_t> indices,

@@ -37,7 +37,7 @@ void residuals_of(const LevelBlock& block, const Lanes* coefficients, const Lane
 /// gram += Σ weights[g] × (row g of `tier_grams`)
 HWY_INLINE void add_tier_grams(const double* tier_grams, std::span<const Lanes> weights,
                                std::span<Lanes> gram) {
-  const std::size_t whole = gram.size() / 4 * 4;
+  const std::size_t whole = gram.size() / 2 * 2;
   add_transposed_panel(tier_grams, gram.size(), weights, gram.first(whole));
   for (std::size_t j = whole; j < gram.size(); ++j) {
     Wide sum = load(gram[j]);

@@ -14,7 +14,7 @@
 namespace crosshatch::kernels {
 
 /// Rows of covariates, and vectors that multiply them, are padded with zeros to a multiple of this.
-inline constexpr std::size_t kCovariateMultiple = 4;
+inline constexpr std::size_t kCovariateMultiple = 2;
 
 /// A tier is consecutive levels with the same count, and so the same weight.
 struct Tier {

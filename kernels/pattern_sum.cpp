@@ -14,6 +14,8 @@ namespace crosshatch::kernels::HWY_NAMESPACE {
 
 using Narrow = Pack<std::int32_t, kLanes>;
 
+constexpr std::size_t kIndicesAhead = 512;
+
 template <class P>
 constexpr std::size_t kAtOnce = kSliceWidth / P::kParts;  // lists whose sums fill eight registers
 
@@ -53,8 +55,10 @@ HWY_INLINE void pattern_sums(std::span<const Slice> slices, const std::uint16_t*
         sums[list] = starts[slice.padding[first + list]];
         hwy::Prefetch(&targets[slice.target[first + list]]);
       }
-      for (std::size_t at = first; at < slice.length * kSliceWidth; at += kSliceWidth)
+      for (std::size_t at = first; at < slice.length * kSliceWidth; at += kSliceWidth) {
+        hwy::Prefetch(indices + at + kIndicesAhead);
         gather(tile, indices + at, sums);
+      }
 #pragma GCC unroll 8
       for (std::size_t list = 0; list < kAtOnce<P>; ++list) {
         Lanes& target = targets[slice.target[first + list]];

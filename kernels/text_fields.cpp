@@ -18,7 +18,7 @@ constexpr double kNotPlain = std::numeric_limits<double>::quiet_NaN();
 
 #if HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_EMU128
 
-std::size_t breaks_of(std::string_view /*text*/, char /*separator*/, std::uint16_t* /*starts*/) { return 0; }
+BreakCounts breaks_of(std::string_view /*text*/, char /*separator*/, std::uint16_t* /*starts*/) { return {}; }
 
 bool decimals_of(const FieldColumn& fields, char /*mark*/, double* out) {
   std::fill_n(out, fields.count, kNotPlain);
@@ -35,27 +35,36 @@ constexpr hn::Repartition<std::uint8_t, Words> kBytes;
 
 constexpr std::uint64_t kTopBit = std::uint64_t{1} << 63U;
 
-HWY_INLINE std::uint64_t breaks_in_64(const char* text, char separator) {
+/// A bit for each of 64 bytes, set where `wanted` says so.
+template <class Test>
+HWY_INLINE std::uint64_t bits_of(const char* text, const Test& wanted) {
   std::uint64_t bits = 0;
 #pragma GCC unroll 4
   for (std::size_t at = 0; at < 64; at += hn::MaxLanes(kBytes)) {
-    const auto bytes = hn::LoadU(kBytes, reinterpret_cast<const std::uint8_t*>(text + at));
-    const auto separators = hn::Eq(bytes, hn::Set(kBytes, static_cast<std::uint8_t>(separator)));
-    const auto controls = hn::Eq(hn::And(bytes, hn::Set(kBytes, 0xE0)), hn::Zero(kBytes));
-    const auto quoting = hn::Or(hn::Eq(bytes, hn::Set(kBytes, '"')), hn::Eq(bytes, hn::Set(kBytes, '\\')));
     std::uint64_t found = 0;
-    hn::StoreMaskBits(kBytes, hn::Or(hn::Or(separators, controls), quoting),
+    hn::StoreMaskBits(kBytes, wanted(hn::LoadU(kBytes, reinterpret_cast<const std::uint8_t*>(text + at))),
                       reinterpret_cast<std::uint8_t*>(&found));
     bits |= found << at;
   }
   return bits;
 }
 
-std::size_t breaks_of(std::string_view text, char separator, std::uint16_t* starts) {
+BreakCounts breaks_of(std::string_view text, char separator, std::uint16_t* starts) {
+  const auto is_separator = [separator](auto bytes) HWY_ATTR {
+    return hn::Eq(bytes, hn::Set(kBytes, static_cast<std::uint8_t>(separator)));
+  };
+  const auto is_other_break = [](auto bytes) HWY_ATTR {
+    const auto controls = hn::Eq(hn::And(bytes, hn::Set(kBytes, 0xE0)), hn::Zero(kBytes));
+    return hn::Or(controls,
+                  hn::Or(hn::Eq(bytes, hn::Set(kBytes, '"')), hn::Eq(bytes, hn::Set(kBytes, '\\'))));
+  };
   std::uint16_t* end = starts;
+  std::size_t separators = 0;
   for (std::size_t first = 0; first < text.size(); first += 64) {
-    std::uint64_t bits = breaks_in_64(text.data() + first, separator);
+    const std::uint64_t separating = bits_of(&text[first], is_separator);
+    std::uint64_t bits = separating | bits_of(&text[first], is_other_break);
     if (text.size() - first < 64) bits &= (std::uint64_t{1} << (text.size() - first)) - 1;
+    separators += std::popcount(separating & bits);
     std::uint16_t* out = end;
     // Eight at a time, whether or not there are so many, keeps the branch predictable.
     for (end += std::popcount(bits); out < end; out += 8) {
@@ -64,7 +73,7 @@ std::size_t breaks_of(std::string_view text, char separator, std::uint16_t* star
         out[k] = static_cast<std::uint16_t>(first + 1 + std::countr_zero(bits | kTopBit));
     }
   }
-  return end - starts;
+  return {static_cast<std::size_t>(end - starts), separators};
 }
 
 HWY_INLINE Word in_each_byte(char c) {
@@ -143,7 +152,7 @@ namespace crosshatch::kernels {
 HWY_EXPORT(breaks_of);
 HWY_EXPORT(decimals_of);
 
-std::size_t find_breaks(std::string_view text, char separator, std::uint16_t* starts) {
+BreakCounts find_breaks(std::string_view text, char separator, std::uint16_t* starts) {
   return HWY_DYNAMIC_DISPATCH(breaks_of)(text, separator, starts);
 }
 

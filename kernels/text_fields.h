@@ -11,9 +11,14 @@ namespace crosshatch::kernels {
 inline constexpr std::size_t kTextOverrun = 64;
 
 /// A break is a byte that can shape a record: the separator, a quote, a backslash or a control character.
-/// Lists the offset after each break of a text shorter than 65,536 bytes, and returns their number. Without
-/// vectors that would be slower than reading field by field, and none are listed.
-std::size_t find_breaks(std::string_view text, char separator, std::uint16_t* starts);
+struct BreakCounts {
+  std::size_t all = 0;
+  std::size_t separators = 0;
+};
+
+/// Lists the offset after each break of a text shorter than 65,536 bytes. Without vectors that would be
+/// slower than reading field by field, and none are listed.
+BreakCounts find_breaks(std::string_view text, char separator, std::uint16_t* starts);
 
 /// The texts between two neighbouring breaks, in each of `count` records of `stride` breaks.
 struct FieldColumn {

@@ -77,9 +77,10 @@ std::vector<std::uint32_t> count_levels(Grouping& grouping, const RowFlags& used
     tally.counts.resize(grouping.labels.size());
     tally.seen.clear();
     const std::uint32_t* levels = grouping.levels.data();
+    const std::uint8_t* is_used = used.data();
     std::uint64_t* counts = tally.counts.data();
     for (std::uint64_t row = parts.first_row(part), end = parts.first_row(part + 1); row < end; ++row) {
-      if (used[row] != 0 && counts[levels[row]]++ == 0) tally.seen.push_back(levels[row]);
+      if (is_used[row] != 0 && counts[levels[row]]++ == 0) tally.seen.push_back(levels[row]);
     }
   };
   std::vector<std::uint32_t> order;
@@ -113,8 +114,10 @@ void compact(Grouping& grouping, const RowFlags& used, std::span<const std::uint
   LargeVector<std::uint32_t> kept(in_place ? 0 : batch_starts.back());
   parallel_ranges(used.size(), kTaskRows, [&](std::size_t first, std::size_t end) {
     std::uint32_t* out = (in_place ? grouping.levels : kept).data() + batch_starts[first / kBatchRows];
+    const std::uint32_t* levels = grouping.levels.data();
+    const std::uint32_t* numbers = renumbered.data();
     for (std::size_t row = first; row < end; ++row) {
-      if (used[row] != 0) *out++ = renumbered[grouping.levels[row]];
+      if (in_place || used[row] != 0) *out++ = numbers[levels[row]];
     }
   });
   if (!in_place) grouping.levels = std::move(kept);

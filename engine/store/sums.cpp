@@ -28,13 +28,12 @@ void add_batch(const Design& design, const Store& store, std::uint64_t first_row
     for (std::size_t k = 0; k <= j; ++k)
       sums.products[packed_index(j, k)] += kernels::dot(batch.column(j), batch.column(k));
   }
-  LargeVector<double> rows(kRowsAtOnce * width, 0);
+  LargeVector<double> rows(kRowsAtOnce * width);
+  std::vector<const double*> columns(p + 1);
   for (std::size_t first = 0; first < batch.rows(); first += kRowsAtOnce) {
     const std::size_t count = std::min(kRowsAtOnce, batch.rows() - first);
-    for (std::size_t j = 0; j <= p; ++j) {
-      const double* column = &batch.column(j)[first];
-      for (std::size_t i = 0; i < count; ++i) rows[i * width + j] = column[i];
-    }
+    for (std::size_t j = 0; j <= p; ++j) columns[j] = &batch.column(j)[first];
+    kernels::columns_to_rows(columns, count, width, rows.data());
     for (std::size_t k = 0; k < sums.of_levels.size(); ++k)
       kernels::add_rows_by_index(rows.data(), width, {&design.groupings[k].levels[first_row + first], count},
                                  sums.of_levels[k].data());

@@ -13,7 +13,7 @@ namespace {
 
 /// Raise this whenever a task's saved state or its logs change, in form or in meaning. Checkpoints of another
 /// layout are then ignored.
-constexpr int kCheckpointLayout = 6;
+constexpr int kCheckpointLayout = 7;
 
 /// How far a log had got.
 struct LogMark {

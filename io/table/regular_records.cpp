@@ -37,20 +37,32 @@ bool RegularRecords::learn_shape(std::size_t breaks) {
   return true;
 }
 
+void RegularRecords::end_at_misfit(std::size_t place) {
+  const kernels::FieldColumn fields = column(place);
+  const char expected = shape_[place];
+  std::size_t record = 0;
+  while (record < fields.count && fields.break_after(record) == expected) ++record;
+  count_ = record;
+}
+
 std::size_t RegularRecords::find(std::string_view text) {
   text_ = text.data();
   // A run of spaces is one separator, and so has no fixed shape.
   if (dialect_.separator == " ") return 0;
-  const std::size_t breaks =
-      kernels::find_breaks(text.substr(0, kStretchBytes), dialect_.separator.front(), &starts_[1]);
-  if (!learn_shape(breaks)) return 0;
-  count_ = breaks / shape_.size();
+  const char separator = dialect_.separator.front();
+  const kernels::BreakCounts breaks =
+      kernels::find_breaks(text.substr(0, kStretchBytes), separator, &starts_[1]);
+  if (!learn_shape(breaks.all)) return 0;
+  count_ = breaks.all / shape_.size();
   for (std::size_t place = 0; place < shape_.size(); ++place) {
-    const kernels::FieldColumn fields = column(place);
-    const char expected = shape_[place];
-    std::size_t record = 0;
-    while (record < fields.count && fields.break_after(record) == expected) ++record;
-    count_ = record;
+    if (shape_[place] != separator) end_at_misfit(place);
+  }
+  // The breaks that are left should all be separators, and their number shows whether they are.
+  std::size_t separators = breaks.separators;
+  for (std::size_t later = count_ * shape_.size(); later < breaks.all; ++later)
+    separators -= break_at(later) == separator ? 1 : 0;
+  if (separators != count_ * std::ranges::count(shape_, separator)) {
+    for (std::size_t place = 0; place < shape_.size(); ++place) end_at_misfit(place);
   }
   for (const std::size_t place : bare_) {
     const kernels::FieldColumn fields = column(place);

@@ -28,6 +28,8 @@ class RegularRecords {
 
  private:
   bool learn_shape(std::size_t breaks);
+  /// Keeps only the records before the first whose break at this place is not the shape's.
+  void end_at_misfit(std::size_t place);
   [[nodiscard]] char break_at(std::size_t index) const { return text_[starts_[index + 1] - 1]; }
   /// The texts before the break with this place in the shape.
   [[nodiscard]] kernels::FieldColumn column(std::size_t place) const {

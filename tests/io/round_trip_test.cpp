@@ -116,7 +116,7 @@ TEST(TableRoundTrip, OddLinesAmongRegularOnesAreReadAsTheyWouldBeAlone) {
       "id,x,y",    "# a,b,c",           "# note",       "",         ",,",         "a,NA,1",  "a,1e-3,-0",
       " a , 1 ,2", "\"a,b\",1,2",       "\"a\nb\",1,2", "a\"b,1,2", "\"a\"b,1,2", "a,1,2,",  "a,1,2,3",
       "a,1",       "a,1.,.5",           "a,--1,2",      "a\rb,1,2", "a,\"1\",2",  "a\\,1,2", ",1,2",
-      "a,TRUE,2",  "a,1,123456789.125", "a,1\t,2"};
+      "a,TRUE,2",  "a,1,123456789.125", "a,1\t,2",      "a\t1,2",   "a,1\\2",     "a\n1,2"};
   for (const std::string& odd : odd_lines) {
     for (const char* form : {"{},{},{}\n", "\"{}\",{},{}\r\n"}) {
       std::string text = "id,x,y\n";

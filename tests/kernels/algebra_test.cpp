@@ -157,14 +157,21 @@ TEST_F(LevelKernels, EffectDrawsAndMoments) {
 
 TEST_F(LevelKernels, DenseProducts) {
   on_every_instruction_set([&] {
-    std::vector<Lanes> rows = effects;
-    std::vector<Lanes> columns(kStride);
-    kernels::add_row_products(covariates.data(), coefficients, rows);
-    kernels::add_column_products(covariates.data(), effects, columns);
-    for (std::size_t i = 0; i < kLevels; ++i) expect_near(rows[i], effects[i] + fitted(i));
-    for (std::size_t at = 0; at < covariates.size(); ++at)
-      columns[at % kStride] -= covariates[at] * effects[at / kStride];
-    for (const Lanes& difference : columns) expect_near(difference, 0);
+    std::vector<Lanes> rows;
+    for (std::size_t stride = 2; stride < 44; stride += 2) {
+      const Vector matrix = normals(kLevels * stride, 6);
+      const std::vector<Lanes> weights = lane_normals(stride, 7);
+      rows = effects;
+      std::vector<Lanes> columns = weights;
+      kernels::add_row_products(matrix.data(), weights, rows);
+      kernels::add_column_products(matrix.data(), effects, columns);
+      for (std::size_t at = 0; at < matrix.size(); ++at) {
+        rows[at / stride] -= matrix[at] * weights[at % stride];
+        columns[at % stride] -= matrix[at] * effects[at / stride];
+      }
+      for (std::size_t i = 0; i < kLevels; ++i) expect_near(rows[i], effects[i]);
+      for (std::size_t j = 0; j < stride; ++j) expect_near(columns[j], weights[j]);
+    }
     kernels::assign(effects.data(), rows);
     kernels::assign(nullptr, std::span(rows).first(5));
     expect_near(rows[4] + rows[5], effects[5]);
@@ -203,6 +210,22 @@ TEST(DenseKernels, MatchPlainLoopsAtEveryLength) {
       for (const Vector& differences : {Vector{dot}, sum, products, weighted, indexed}) {
         for (const double difference : differences) EXPECT_NEAR(difference, 0, 1e-12);
       }
+    }
+  });
+}
+
+TEST(DenseKernels, ColumnsBecomeRowsOfAnyWidth) {
+  constexpr std::size_t kRows = 13;
+  const Vector values = normals(20 * kRows, 1);
+  on_every_instruction_set([&] {
+    std::vector<const double*> columns;
+    while (columns.size() < 20) {
+      columns.push_back(&values[columns.size() * kRows]);
+      const std::size_t width = round_up(columns.size(), kLanes);
+      Vector rows(kRows * width);
+      kernels::columns_to_rows(columns, kRows, width, rows.data());
+      for (std::size_t at = 0; at < rows.size(); ++at)
+        ASSERT_EQ(rows[at], columns[std::min(at % width, columns.size() - 1)][at / width]);
     }
   });
 }

@@ -37,8 +37,9 @@ TEST(TextFields, ShortDecimalsAreReadExactlyAndNothingElseIs) {
   text.append(kernels::kTextOverrun, ';');
   on_every_instruction_set([&] {
     std::vector<std::uint16_t> starts(1 + fields.size() + kernels::kTextOverrun);
-    const std::size_t breaks = kernels::find_breaks({text.data(), size}, ';', &starts[1]);
+    const auto [breaks, separators] = kernels::find_breaks({text.data(), size}, ';', &starts[1]);
     ASSERT_EQ(breaks, kernels::active_instruction_set() == "scalar" ? 0 : fields.size());
+    EXPECT_EQ(separators, std::max<std::size_t>(breaks, 1) - 1);
     std::vector<double> numbers(breaks + kernels::kTextOverrun);
     const kernels::FieldColumn column{text.data(), starts.data(), 1, breaks};
     EXPECT_FALSE(kernels::read_decimals(column, ',', numbers.data()));

@@ -8,7 +8,6 @@
 #include "engine/linear/lane_algebra.h"
 #include "engine/methods/exact/variance_move.h"
 #include "kernels/dense.h"
-#include "kernels/instruction_set.h"
 
 namespace crosshatch {
 ScanSetting::ScanSetting(const Store& data, std::vector<VariancePrior> variance_priors)
@@ -142,8 +141,7 @@ void Scan::draw_effects(std::size_t factor, const Stream& stream, Team& team) {
 }
 
 bool Scan::prepare_grid(std::size_t factor, Team& team) {
-  // Without vectors, integers are the slower.
-  std::atomic<bool> on_grid = kernels::active_instruction_set() != "scalar";
+  std::atomic<bool> on_grid = true;
   for (std::size_t k = 0; k < grid_effects_.size() && on_grid; ++k) {
     if (k == factor) continue;
     const std::span<const Lanes> effects = state_.effects[k];

@@ -16,9 +16,9 @@ constexpr std::size_t kMostRounds = 50 * kTrialRounds;
 using kernels::cell_bit;
 using kernels::kWordCells;
 
-void prefetch(std::span<const kernels::CellWord> words) {
+void prefetch(std::span<const kernels::CellWord> words, std::size_t most_lines) {
   constexpr std::size_t kInLine = 64 / sizeof(kernels::CellWord);
-  for (std::size_t k = 0; k < std::min(words.size(), 16 * kInLine); k += kInLine)
+  for (std::size_t k = 0; k < std::min(words.size(), most_lines * kInLine); k += kInLine)
     __builtin_prefetch(&words[k]);
 }
 
@@ -79,10 +79,15 @@ void SubsetSelector::Side::draw_all(Random& random) {
 }
 
 void SubsetSelector::Side::keep_empty(const Side& other) {
-  for (const std::uint32_t place : unchecked) __builtin_prefetch(adjacency->words(chosen[place]).data());
-  std::erase_if(unchecked, [&](std::uint32_t place) {
-    return kernels::meets(adjacency->words(chosen[place]), other.mask.data());
-  });
+  constexpr std::size_t kLevelsAhead = 8;
+  const auto words = [&](std::size_t k) { return adjacency->words(chosen[unchecked[k]]); };
+  for (std::size_t k = 0; k < std::min(kLevelsAhead, unchecked.size()); ++k) prefetch(words(k), 4);
+  std::size_t empty = 0;
+  for (std::size_t k = 0; k < unchecked.size(); ++k) {
+    if (k + kLevelsAhead < unchecked.size()) prefetch(words(k + kLevelsAhead), 4);
+    if (!kernels::meets(words(k), other.mask.data())) unchecked[empty++] = unchecked[k];
+  }
+  unchecked.resize(empty);
 }
 
 void SubsetSelector::Side::replace_empty(Random& random) {
@@ -122,7 +127,7 @@ void SubsetSelector::collect_sparse() {
   std::size_t count = 0;
   for (std::uint32_t place = 0; place < rows.chosen.size(); ++place) {
     if (place + kRowsAhead < rows.chosen.size())
-      prefetch(rows.adjacency->words(rows.chosen[place + kRowsAhead]));
+      prefetch(rows.adjacency->words(rows.chosen[place + kRowsAhead]), 16);
     const std::uint32_t row = rows.chosen[place];
     const std::size_t own =
         kernels::find_cells({rows.adjacency->words(row), cells_.first_row(row), cells_.stride},
