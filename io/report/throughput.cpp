@@ -52,6 +52,10 @@ std::string throughput_text(const Throughput& result) {
     text += "\n" + to_terminal(grid);
     const double serial = serial_fraction(workload, result.cores);
     if (std::isnan(serial)) continue;
+    if (serial == 0) {
+      text += "  The serial fraction is lost in the timings' noise. More repeats may show it.\n";
+      continue;
+    }
     text += fmt::format("  Serial fraction {:.1f}%.", 100 * serial);
     if (static_cast<double>(std::min(result.cores, workload.threads.back())) < kProjectedCores) {
       text += fmt::format(" Projection, not measured: {:.0f} times on {} cores.", projected_speed_up(serial),
