@@ -100,11 +100,11 @@ class Comparison:
         self.record(work, *figures, f"{errors:.3f} SE, variances {variances:.2%}",
                     errors <= most_errors and variances <= 0.06)
 
-    def against_lmer(self, title: str, data: Path, formula: str, small: bool = False) -> None:
+    def against_lmer(self, title: str, data: Path, formula: str, small: bool = False, rounds: int = 1) -> None:
         """On a small design a second thread slows lmer down, and its singular variances are no test of ours."""
         compared = "sigma2[Residual]" if small else "sigma2"
         sampled, peer = side_by_side(lambda: self.fit(data, formula),
-                                     lambda: self.peer("lmer", data, formula, one_thread=small))
+                                     lambda: self.peer("lmer", data, formula, one_thread=small), rounds)
         estimated = median_outcome(run(self.program, "estimate", data, "-f", formula, "--json") for _ in range(5))
         self.record_times(f"{title}: `fit`, `lmer`", sampled, peer, 0.3, compared)
         self.record_times(f"{title}: `reml`, `lmer`", estimated, peer, 0.1, compared)
@@ -141,7 +141,7 @@ class Comparison:
             lambda: self.peer("jags", self.insteval_path, INSTEVAL_FORMULA)))
 
     def movielens(self) -> None:
-        self.against_lmer("`movielens-like`", *self.simulated("gaussian"))
+        self.against_lmer("`movielens-like`", *self.simulated("gaussian"), rounds=3)
 
     def weak(self) -> None:
         data, formula = self.folder / "weak.csv", "y ~ x + (1|a) + (1|b)"
@@ -198,9 +198,9 @@ class Comparison:
                                             lambda: self.peer(f"glmmtmb_{family}", data, formula)))
 
     def gpboost(self) -> None:
-        for family, likelihood in (("gaussian", "gaussian"), ("logit", "bernoulli_logit")):
+        for family, likelihood, large_rounds in (("gaussian", "gaussian", 3), ("logit", "bernoulli_logit", 1)):
             for title, (data, formula), rounds in (("InstEval", self.insteval_as(family), 5),
-                                                   ("`movielens-like`", self.simulated(family), 1)):
+                                                   ("`movielens-like`", self.simulated(family), large_rounds)):
                 self.record_times(f"{title}, {family}: `fit`, GPBoost", *side_by_side(
                     lambda: self.fit(data, formula, "--family", family),
                     lambda: self.python_peer("gpboost", data, formula, likelihood), rounds))
@@ -213,18 +213,18 @@ class Comparison:
                 lambda: self.python_peer("bambi", data, formula, theirs)))
 
     def release(self) -> None:
-        """Only the sampling is timed, as each program reports it. The runs are long enough to show their ESS."""
+        """Only the sampling is timed, as each program reports it. Each round has its own seed, as an ESS is noisy."""
         data, formula = self.simulated("gaussian")
-        for method, options, rounds in (("collapsed", "--draws 2000", 3), ("psgld", "", 1)):
-            pairs = [[run(program, "fit", data, "-f", formula, "-m", method, *options.split(),
+        for method, options in (("collapsed", "--draws 2000"), ("psgld", "")):
+            pairs = [[run(program, "fit", data, "-f", formula, "-m", method, *options.split(), "--seed", seed,
                           "-o", self.folder / name, "--overwrite", "--json")
                       for name, program in (("run", self.program), ("old", self.earlier))]
-                     for _ in range(rounds)]
+                     for seed in (1, 2, 3)]
             ours, theirs = (statistics.median(outcome.least_ess(method) / outcome.summary["methods"][method]["seconds"]
                                               for outcome in side) for side in zip(*pairs))
             new, old = (outcome.parameters(method) for outcome in pairs[0])
             distance = max(abs(new[name]["mean"] - figures["mean"]) / figures["sd"] for name, figures in old.items())
-            converged = pairs[0][0].summary["methods"][method]["converged"]
+            converged = all(outcome.summary["methods"][method]["converged"] for outcome, _ in pairs)
             self.record(f"`movielens-like`, sampling: `{method}`, version 0.1", f"{ours:,.0f} ESS/s",
                         f"{theirs:,.1f} ESS/s", f"{ours / theirs:.1f}", f"{distance:.2f} SD",
                         converged and distance <= 0.3)

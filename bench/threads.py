@@ -60,7 +60,7 @@ class Threads:
 
 def main() -> None:
     parser = make_parser(__doc__)
-    parser.add_argument("--rounds", type=int, default=5, help="each figure is the median of so many (default 5)")
+    parser.add_argument("--rounds", type=int, default=9, help="each figure is the median of so many (default 9)")
     arguments = parser.parse_args()
     if not arguments.program:
         subprocess.run([ROOT / "tools/build.sh", "crosshatch_serial_share"], check=True, stdout=2)
