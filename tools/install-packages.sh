@@ -14,7 +14,7 @@ declare -A groups=(
   [installs]="r-cran-remotes"
   [lint]="clang-format-19 clang-tidy-19 shellcheck flake8 mypy r-cran-lintr"
   [fuzz]="clang-19 libclang-rt-19-dev llvm-19"
-  [ports]="clang-19 libc++-19-dev libc++abi-19-dev g++-aarch64-linux-gnu qemu-user "
+  [ports]="clang-19 libc++-19-dev libc++abi-19-dev g++-aarch64-linux-gnu qemu-user"
   [peers]="python3 r-cran-lme4 libopenblas0-pthread jags r-cran-rjags r-cran-posterior r-cran-jsonlite
            r-cran-glmmtmb r-cran-ordinal"
 )

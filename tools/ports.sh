@@ -20,14 +20,14 @@ check_neon() {
     -o Dir::Cache="$folder/cache" -o APT::Sandbox::User="$(id -un)")
   mkdir -p "$folder/lists/partial" "$folder/cache" "$folder/root"
   apt-get "${apt[@]}" update
-  (cd "$folder" && apt-get "${apt[@]}" download libhwy-dev libhwy1 libgtest-dev )
+  (cd "$folder" && apt-get "${apt[@]}" download libhwy-dev libhwy1 libgtest-dev)
   for package in "$folder"/*.deb; do dpkg-deb --extract "$package" "$folder/root"; done
   local libraries=$folder/root/usr/lib/aarch64-linux-gnu
   local compile=(aarch64-linux-gnu-g++ -std=c++20 -O2 -I"$PWD" -I/usr/include/eigen3 -idirafter "$folder/root/usr/include"
-    -idirafter /usr/include "-D$(grep -o 'HWY_DISABLED_TARGETS=[^"]*' kernels/CMakeLists.txt)" -c)
+    -idirafter /usr/include -DFMT_HEADER_ONLY "-D$(grep -o 'HWY_DISABLED_TARGETS=[^"]*' kernels/CMakeLists.txt)" -c)
   realpath kernels/*.cpp engine/base/matrix.cpp tests/kernels/*.cpp tests/support/kernel_support.cpp |
     (cd "$folder" && xargs -d '\n' -n 1 -P "$(nproc)" "${compile[@]}")
-  aarch64-linux-gnu-g++ "$folder"/*.o -L"$libraries" -lhwy -lgtest_main -lgtest  -o "$folder/kernel_tests"
+  aarch64-linux-gnu-g++ "$folder"/*.o -L"$libraries" -lhwy -lgtest_main -lgtest -o "$folder/kernel_tests"
   qemu-aarch64 -L /usr/aarch64-linux-gnu -E LD_LIBRARY_PATH="$libraries" "$folder/kernel_tests"
 }
 
