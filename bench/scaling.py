@@ -9,6 +9,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import tomllib
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tools"))
@@ -98,9 +99,15 @@ class Scaling:
             outcome = run(self.program, "fit", "-", "-f", RATINGS_FORMULA, "-o", self.folder / "billion", "--json",
                           stdin=source.stdout)
         fitted = outcome.summary["methods"]["collapsed"]
+        scenario = tomllib.loads(run(self.program, "scenario", "movielens-like").output)
+        truth = [*scenario["b"], *(scenario["variances"][name] for name in ("row", "col", "residual"))]
+        error = max(abs(figures["mean"] - value) / figures["sd"]
+                    for figures, value in zip(fitted["parameters"].values(), truth, strict=True))
         row = [f"{outcome.summary['data']['observations']:,}", f"{outcome.seconds:.0f}", f"{fitted['seconds']:.0f}",
-               f"{outcome.peak_bytes / 1e9:.1f}", f"{outcome.least_ess('collapsed'):,.0f}", fitted["converged"]]
-        print(table(["Ratings", "Seconds", "Of those, sampling", "Peak GB", "ESS", "Converged"], [row]))
+               f"{outcome.peak_bytes / 1e9:.1f}", f"{outcome.least_ess('collapsed'):,.0f}", fitted["converged"],
+               f"{error:.1f}"]
+        print(table(["Ratings", "Seconds", "Of those, sampling", "Peak GB", "ESS", "Converged",
+                     "Farthest from the truth (SDs)"], [row]))
 
     def families(self) -> None:
         rows = []
