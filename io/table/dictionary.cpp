@@ -15,9 +15,7 @@ namespace crosshatch::io {
 /// last.
 class Dictionary::Index {
  public:
-  explicit Index(unsigned bits) : bits_(bits), slots_(std::size_t{1} << bits) {
-    long_texts_.reserve(capacity());
-  }
+  explicit Index(unsigned bits) : bits_(bits), slots_(std::size_t{1} << bits), long_texts_(capacity()) {}
 
   [[nodiscard]] bool is_full() const { return size_ == capacity(); }
 
@@ -40,8 +38,8 @@ class Dictionary::Index {
     std::size_t at = home(key);
     while (slots_[at].key.load(std::memory_order_relaxed) != TextKeys::kNoKey) at = after(at);
     slots_[at].code = code;
-    slots_[at].long_text = static_cast<std::uint32_t>(long_texts_.size());
-    if (long_text != nullptr) long_texts_.push_back(long_text);
+    slots_[at].long_text = long_count_;
+    if (long_text != nullptr) long_texts_[long_count_++] = long_text;
     slots_[at].key.store(key, std::memory_order_release);
     ++size_;
   }
@@ -71,8 +69,9 @@ class Dictionary::Index {
 
   unsigned bits_;
   std::vector<Slot> slots_;
-  alignas(64) std::vector<const std::string*> long_texts_;  // never moved
-  std::size_t size_ = 0;
+  std::vector<const std::string*> long_texts_;  // never resized, as readers index it meanwhile
+  alignas(64) std::size_t size_ = 0;
+  std::uint32_t long_count_ = 0;
 };
 
 Dictionary::Dictionary(const MissingWords& missing, std::string encoding)
