@@ -52,14 +52,15 @@ HWY_INLINE void add_transposed_columns(const double* rows, std::size_t stride, s
   for (std::size_t k = 0; k < kColumns; ++k) add_to(sums[k], out[k]);
 }
 
-/// out += rows'values, for an even number of the rows' first columns. AVX2's registers hold six sums.
+/// out += rows'values, for the rows' first columns. AVX2's registers hold six sums.
 HWY_INLINE void add_transposed_panel(const double* rows, std::size_t stride, std::span<const Lanes> values,
                                      std::span<Lanes> out) {
+  const std::size_t even = out.size() / 2 * 2;
   std::size_t j = 0;
-  for (; j + 4 <= out.size() && j + 6 != out.size(); j += 4)
-    add_transposed_columns<4>(rows + j, stride, values, &out[j]);
-  if (j + 6 == out.size()) add_transposed_columns<6>(rows + j, stride, values, &out[j]);
-  if (j + 2 == out.size()) add_transposed_columns<2>(rows + j, stride, values, &out[j]);
+  for (; j + 4 <= even && j + 6 != even; j += 4) add_transposed_columns<4>(rows + j, stride, values, &out[j]);
+  if (j + 6 == even) add_transposed_columns<6>(rows + j, stride, values, &out[j]);
+  if (j + 2 == even) add_transposed_columns<2>(rows + j, stride, values, &out[j]);
+  if (even < out.size()) add_transposed_columns<1>(rows + even, stride, values, &out[even]);
 }
 
 /// out += rows'values, for a few rows at a time, which stay in cache while their columns are read.

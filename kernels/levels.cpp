@@ -34,19 +34,6 @@ void residuals_of(const LevelBlock& block, const Lanes* coefficients, const Lane
   store(explained, explained_out);
 }
 
-/// gram += Σ weights[g] × (row g of `tier_grams`)
-HWY_INLINE void add_tier_grams(const double* tier_grams, std::span<const Lanes> weights,
-                               std::span<Lanes> gram) {
-  const std::size_t whole = gram.size() / 2 * 2;
-  add_transposed_panel(tier_grams, gram.size(), weights, gram.first(whole));
-  for (std::size_t j = whole; j < gram.size(); ++j) {
-    Wide sum = load(gram[j]);
-    for (std::size_t g = 0; g < weights.size(); ++g)
-      sum = mul_add(splat(tier_grams[g * gram.size() + j]), load(weights[g]), sum);
-    store(sum, gram[j]);
-  }
-}
-
 // Most tiers are short, so their weights and their weighted residuals are collected for longer loops.
 void weighted_sums(const LevelBlock& block, const Lanes& ratio, const Lanes* residuals,
                    const double* tier_grams, Lanes* shift, std::span<Lanes> gram) {
@@ -61,7 +48,7 @@ void weighted_sums(const LevelBlock& block, const Lanes& ratio, const Lanes* res
   for (std::size_t done = 0; done < tiers.size(); done += kTiers) {
     const std::size_t count = HWY_MIN(kTiers, tiers.size() - done);
     for (std::size_t g = 0; g < count; ++g) store(weight_of(tiers[done + g], load(ratio)), weights[g]);
-    add_tier_grams(tier_grams + done * gram.size(), {weights, count}, gram);
+    add_transposed_panel(tier_grams + done * gram.size(), gram.size(), {weights, count}, gram);
     for (std::size_t g = 0; g < count; ++g) {
       const Tier tier = tiers[done + g];
       for (std::size_t i = tier.first; i < tier.first + tier.size; ++i) {

@@ -38,8 +38,8 @@ class Dictionary::Index {
     std::size_t at = home(key);
     while (slots_[at].key.load(std::memory_order_relaxed) != TextKeys::kNoKey) at = after(at);
     slots_[at].code = code;
-    slots_[at].long_text = long_count_;
-    if (long_text != nullptr) long_texts_[long_count_++] = long_text;
+    slots_[at].long_text = size_;
+    long_texts_[size_] = long_text;
     slots_[at].key.store(key, std::memory_order_release);
     ++size_;
   }
@@ -70,8 +70,7 @@ class Dictionary::Index {
   unsigned bits_;
   std::vector<Slot> slots_;
   std::vector<const std::string*> long_texts_;  // never resized, as readers index it meanwhile
-  alignas(64) std::size_t size_ = 0;
-  std::uint32_t long_count_ = 0;
+  alignas(64) std::uint32_t size_ = 0;
 };
 
 Dictionary::Dictionary(const MissingWords& missing, std::string encoding)
