@@ -116,15 +116,20 @@ std::vector<double> MissingWords::codes(char mark) const {
 }
 
 std::optional<std::string> MissingWords::suspect_among(const Names& labels) const {
-  static const Names always{"NA",  "NaN", "nan", "NULL", "null", "(null)", "#N/A",
-                            "N/A", "n/a", "\\N", "<NA>", "NaT",  "#NULL!"};
+  static const Names always{"NA",   "NaN", "nan", "NULL", "null", "(null)",
+                            "#N/A", "N/A", "n/a", "\\N",  "<NA>", "NaT"};
+  static const Names spreadsheet_errors{"#NULL!", "#DIV/0!", "#VALUE!", "#REF!",  "#NAME?",
+                                        "#NUM!",  "#SPILL!", "#CALC!",  "#ERROR!"};
   // These are ordinary names of categories, but not of one ID among many.
-  static const Names among_many{"None", "none", "undefined", "na", "?", "-", "."};
+  static const Names among_many{"None", "none", "undefined", "na",  "?",   "-",
+                                ".",    "inf",  "-inf",      "Inf", "-Inf"};
   constexpr std::size_t kMany = 20;
   if (find_name(words_, "")) return std::nullopt;
   for (const std::string& label : labels) {
     if (label.front() >= '0' && label.front() <= '9') continue;
-    if (find_name(always, label) || (labels.size() > kMany && find_name(among_many, label))) return label;
+    if (find_name(always, label) || find_name(spreadsheet_errors, label) ||
+        (labels.size() > kMany && find_name(among_many, label)))
+      return label;
   }
   return std::nullopt;
 }

@@ -81,7 +81,8 @@ class Reading(TableTest):
 
     def test_words_for_missing_ids(self):
         for word, warning in (("\\N", "Dropped 48"), ("<NA>", "Dropped 48"), ("nan", "label 'nan'"),
-                              ("null", "label 'null'"), ("None", "label 'None'")):
+                              ("null", "label 'null'"), ("None", "label 'None'"), ("inf", "label 'inf'"),
+                              ("#DIV/0!", "label '#DIV/0!'"), ("#VALUE!", "label '#VALUE!'")):
             self.estimates(self.table(user=lambda n, user: word if n % 50 == 0 else user), warning=warning)
         self.estimates("t.csv", "--missing", "")
         self.estimates(self.table(user=lambda n, user: "NA" if n < 9 else user), "--missing=-99", warning="label 'NA'")
