@@ -16,6 +16,7 @@
 #include "engine/base/memory.h"
 #include "engine/base/placement.h"
 #include "engine/base/serial_meter.h"
+#include "engine/base/sharing.h"
 
 #ifdef CROSSHATCH_THREAD_SANITIZER
 #include <sanitizer/tsan_interface.h>
@@ -223,15 +224,10 @@ void run_pipeline(const Pipeline& pipeline) {
       [&] { tbb::parallel_pipeline(pipeline.slots, filters & end, scope.context); });
 }
 
-std::size_t useful_parts(std::size_t count, double nanoseconds, std::size_t threads) {
-  constexpr double kShortestPart = 20'000;  // handing work to another core costs a few microseconds
-  return std::max<std::size_t>(
-      1, std::min({count, threads, static_cast<std::size_t>(nanoseconds / kShortestPart)}));
-}
-
 void WholeTeam::split(std::size_t count, double nanoseconds, const Body& body) {
-  const std::size_t parts = useful_parts(count, nanoseconds, current_threads());
-  parallel_parts(parts, [&](std::size_t part) { body(count * part / parts, count * (part + 1) / parts); });
+  Sharing(count, nanoseconds, current_threads()).run([&](std::size_t, std::size_t first, std::size_t end) {
+    body(first, end);
+  });
 }
 
 }  // namespace crosshatch

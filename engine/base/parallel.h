@@ -75,9 +75,6 @@ class Team {
   }
 };
 
-/// Into how many parts such work is worth cutting, given `threads`.
-std::size_t useful_parts(std::size_t count, double nanoseconds, std::size_t threads);
-
 /// A team of all the current threads.
 class WholeTeam final : public Team {
  public:

@@ -4,6 +4,8 @@
 #include <thread>
 #include <utility>
 
+#include "engine/base/sharing.h"
+
 namespace crosshatch {
 
 void SpareTeam::begin_step() {
@@ -22,17 +24,17 @@ void SpareTeam::begin_step() {
 
 void SpareTeam::split(std::size_t count, double nanoseconds, const Body& body) {
   const std::size_t busy = std::max<std::size_t>(1, busy_threads_.load(std::memory_order_relaxed));
-  const std::size_t parts = useful_parts(count, nanoseconds, threads_ / busy);
-  had_spare_threads_ = had_spare_threads_ || parts > 1;
-  if (parts == 1 || !wants_help_) return Team::split(count, nanoseconds, body);
-  part_seconds_.resize(parts);
+  const Sharing sharing(count, nanoseconds, threads_ / busy);
+  had_spare_threads_ = had_spare_threads_ || sharing.ranges() > 1;
+  if (sharing.ranges() == 1 || !wants_help_) return Team::split(count, nanoseconds, body);
+  range_seconds_.resize(sharing.ranges());
   const std::thread::id owner = std::this_thread::get_id();
-  parallel_parts(parts, [&](std::size_t part) {
+  sharing.run([&](std::size_t range, std::size_t first, std::size_t end) {
     const Stopwatch stopwatch;
-    body(count * part / parts, count * (part + 1) / parts);
-    part_seconds_[part][0] = std::this_thread::get_id() == owner ? 0 : stopwatch.seconds();
+    body(first, end);
+    range_seconds_[range][0] = std::this_thread::get_id() == owner ? 0 : stopwatch.seconds();
   });
-  for (const Lanes& seconds : part_seconds_) helper_seconds_ += seconds[0];
+  for (const Lanes& seconds : range_seconds_) helper_seconds_ += seconds[0];
 }
 
 }  // namespace crosshatch

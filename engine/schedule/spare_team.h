@@ -25,7 +25,7 @@ class SpareTeam final : public Team {
  private:
   const std::atomic<std::size_t>& busy_threads_;  // changes only when a task starts or ends
   std::size_t threads_ = current_threads();
-  std::vector<Lanes> part_seconds_;  // one cache line each
+  std::vector<Lanes> range_seconds_;  // one cache line each
   double helper_seconds_ = 0;
 
   bool wants_help_ = true;

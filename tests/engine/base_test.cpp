@@ -3,11 +3,13 @@
 
 #include <Eigen/Core>
 #include <atomic>
+#include <cmath>
 #include <latch>
 
 #include "engine/base/errors.h"
 #include "engine/base/message.h"
 #include "engine/base/parallel.h"
+#include "engine/base/sharing.h"
 #include "engine/table/views.h"
 #include "tests/support/support.h"
 
@@ -76,6 +78,39 @@ TEST(Threads, APoolRunsThatManyTasksAtOnce) {
       }
     });
   }
+}
+
+TEST(Threads, SharedRangesCoverEachItemOnce) {
+  with_threads(3, [] {
+    EXPECT_TRUE(rc::check([] {
+      const auto count = *rc::gen::inRange<std::size_t>(1, 3000);
+      const Sharing sharing(count, std::pow(10, *rc::gen::inRange(3, 10)), *rc::gen::inRange(1, 65));
+      std::vector<std::pair<std::size_t, std::size_t>> ranges(sharing.ranges());
+      sharing.run(
+          [&](std::size_t range, std::size_t first, std::size_t end) { ranges.at(range) = {first, end}; });
+      std::size_t covered = 0;
+      for (const auto& [first, end] : ranges) {
+        RC_ASSERT(first == covered && end > first);
+        covered = end;
+      }
+      RC_ASSERT(covered == count);
+    }));
+  });
+}
+
+TEST(Threads, AStalledThreadHoldsUpOnlyItsOwnRangeOfLongWork) {
+  constexpr std::size_t kItems = 1024;
+  with_threads(2, [] {
+    const Sharing sharing(kItems, 1e9, 2);
+    std::latch others_done(static_cast<std::ptrdiff_t>(sharing.ranges() - 1));
+    std::size_t held_up = 0;
+    sharing.run([&](std::size_t range, std::size_t first, std::size_t end) {
+      if (range > 0) return others_done.count_down();
+      others_done.wait();
+      held_up = end - first;
+    });
+    EXPECT_EQ(held_up, kItems / 4);
+  });
 }
 
 TEST(Matrix, BlockSizesAreNotTheProcessors) {

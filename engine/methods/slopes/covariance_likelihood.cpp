@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/base/sharing.h"
+
 namespace crosshatch {
 
 double tier_nanoseconds(const kernels::GramTiers& tiers) {
@@ -15,7 +17,7 @@ CovarianceLikelihood::Terms CovarianceLikelihood::at(const LaneVector& root, con
   const Lanes precision = by_lane([&](std::size_t lane) { return std::exp(-2 * log_sd[lane]); });
   // Sums are formed part by part, so the parts depend on the data alone.
   const std::size_t count = tiers.sizes.size();
-  const std::size_t parts = useful_parts(count, tier_nanoseconds(tiers), 64);
+  const std::size_t parts = useful_threads(count, tier_nanoseconds(tiers), 64);
   std::vector<kernels::CovarianceTerms> sums(parts);
   LaneVector slopes(parts * root.size());
   team.split(parts, tier_nanoseconds(tiers), [&](std::size_t first_part, std::size_t end_part) {
