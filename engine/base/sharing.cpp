@@ -16,7 +16,7 @@ std::size_t useful_threads(std::size_t count, double nanoseconds, std::size_t th
 Sharing::Sharing(std::size_t count, double nanoseconds, std::size_t threads)
     : count_(count), threads_(useful_threads(count, nanoseconds, threads)) {
   constexpr std::size_t kMostRounds = 5;
-  constexpr std::size_t kFewestItems = 2;
+  constexpr std::size_t kFewestItems = 2;     // or rounding would make the ranges too uneven
   constexpr double kShortestRange = 200'000;  // a shorter one loses more in cache than it gains in balance
   const std::size_t most_units =
       std::min(count / kFewestItems, static_cast<std::size_t>(nanoseconds / kShortestRange));
