@@ -77,10 +77,11 @@ TEST(PsgldGradient, AveragesToTheScoreOfADenseLikelihood) {
   }
 }
 
-TEST(PsgldGradient, EightPassesOfStretchesAreTheChainInSequence) {
+TEST(PsgldGradient, ARunUpOfSevenStretchesGivesTheChainInSequence) {
   const Dataset data = data_of(simple_scenario(200, 150, 0.05, {4, 9, 1}));  // which forgets slowly
   on_every_instruction_set([&] {
-    for (const InnerChain inner : {InnerChain{10, 50, 8}, InnerChain{0, 3, 8}, InnerChain{16, 16, 8}}) {
+    for (const InnerChain inner :
+         {InnerChain{10, 50, 56}, InnerChain{10, 50, 59}, InnerChain{0, 3, 7}, InnerChain{16, 16, 28}}) {
       PigeonholeGradient stretched(data, {70, 61}, inner);
       PigeonholeGradient reference(data, {70, 61}, inner, true);
       Vector value(5);
@@ -98,12 +99,14 @@ TEST(PsgldGradient, EightPassesOfStretchesAreTheChainInSequence) {
 }
 
 TEST(PsgldGradient, StretchesServeOnlyWhereTheChainForgetsQuickly) {
-  const auto passes = [](std::array<double, 3> variances) {
+  const auto run_up = [](std::array<double, 3> variances) {
     const Dataset data = data_of(simple_scenario(1000, 800, 0.05, variances));
-    return choose_passes(data, {200, 200}, {}, moment_point(data.store));
+    return choose_run_up(data, {200, 200}, {}, moment_point(data.store));
   };
-  EXPECT_EQ(passes({0.05, 0.05, 1}), kernels::active_instruction_set() == "scalar" ? 0 : 2);
-  EXPECT_EQ(passes({9, 4, 1}), 0);
+  const std::uint32_t quick = run_up({0.05, 0.05, 1});
+  EXPECT_EQ(quick > 0, kernels::active_instruction_set() != "scalar");
+  EXPECT_LT(quick, StretchedChain::stretch({}));
+  EXPECT_EQ(run_up({9, 4, 1}), 0);
 }
 
 TEST(Psgld, RunsUntilItHasConverged) {

@@ -11,7 +11,7 @@ namespace crosshatch {
 struct InnerChain {
   std::uint32_t warmup = 10;
   std::uint32_t scans = 50;
-  std::uint32_t passes = 0;  // of a `StretchedChain`; none for one scan after another
+  std::uint32_t run_up = 0;  // the scans that start a `StretchedChain`; none for one scan after another
 
   [[nodiscard]] std::size_t length() const { return std::size_t{warmup} + scans; }
 };

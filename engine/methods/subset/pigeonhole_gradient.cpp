@@ -47,8 +47,8 @@ bool stretches_agree(const Dataset& data, BatchSize size, InnerChain inner, cons
 PigeonholeGradient::PigeonholeGradient(const Dataset& data, BatchSize size, InnerChain inner,
                                        bool as_reference)
     : SubsetGradient(data, size), inner_(inner), sides_{SubsetLevels(size[0]), SubsetLevels(size[1])} {
-  if (inner.passes > 0 && !as_reference) stretched_.emplace();
-  const std::size_t scans = inner.passes > 0 ? kLanes * StretchedChain::stretch(inner) : inner.length();
+  if (inner.run_up > 0 && !as_reference) stretched_.emplace();
+  const std::size_t scans = inner.run_up > 0 ? kLanes * StretchedChain::stretch(inner) : inner.length();
   normals_.resize(round_up(scans * (sides_[0].padded + sides_[1].padded) + 1, kNormalsAtOnce));
 }
 
@@ -70,7 +70,7 @@ void PigeonholeGradient::draw_normals(const Stream& stream) {
 
 void PigeonholeGradient::prepare(const Stream& stream) {
   draw_normals(stream);
-  if (inner_.passes > 0 && !stretched_)
+  if (inner_.run_up > 0 && !stretched_)
     StretchedChain::put_in_sequence(inner_, sides_[0].padded + sides_[1].padded, normals_);
   for (std::size_t k = 0; k < 2; ++k) sides_[k].assign_slots(subset().levels[k]);
   for (std::size_t k = 0; k < 2; ++k) {
@@ -104,13 +104,13 @@ void PigeonholeGradient::evaluate(const Vector& theta, Vector& gradient) {
   finish(1 / noise, gradient);
 }
 
-std::uint32_t choose_passes(const Dataset& data, BatchSize size, InnerChain inner, const Vector& theta) {
+std::uint32_t choose_run_up(const Dataset& data, BatchSize size, InnerChain inner, const Vector& theta) {
   if (kernels::active_instruction_set() == "scalar" ||
       suits_a_matrix(size, expected_observations(data, size)))
     return 0;
-  for (inner.passes = 2; 2 * inner.passes * StretchedChain::stretch(inner) <= inner.length();
-       ++inner.passes) {
-    if (stretches_agree(data, size, inner, theta)) return inner.passes;
+  for (inner.run_up = 2; 2 * (inner.run_up + StretchedChain::stretch(inner)) <= inner.length();
+       inner.run_up += inner.run_up / 2) {
+    if (stretches_agree(data, size, inner, theta)) return inner.run_up;
   }
   return 0;
 }

@@ -9,7 +9,7 @@ namespace crosshatch {
 
 class PigeonholeGradient final : public SubsetGradient {
  public:
-  /// With `as_reference`, a chain that has passes runs in sequence after all, on the same random numbers.
+  /// With `as_reference`, a chain that has a run-up runs in sequence after all, on the same random numbers.
   PigeonholeGradient(const Dataset& data, BatchSize size, InnerChain inner, bool as_reference = false);
 
  private:
@@ -23,8 +23,8 @@ class PigeonholeGradient final : public SubsetGradient {
   LargeVector<float> normals_;
 };
 
-/// The fewest passes with which stretches are quicker, and on trial subsets at θ differ from the chain in
-/// sequence by too little to move the draws by 0.03 SDs. 0 if there are none.
-std::uint32_t choose_passes(const Dataset& data, BatchSize size, InnerChain inner, const Vector& theta);
+/// A short run-up with which stretches are quicker, and on trial subsets at θ differ from the chain in
+/// sequence by too little to move the draws by 0.03 SDs. 0 if there is none.
+std::uint32_t choose_run_up(const Dataset& data, BatchSize size, InnerChain inner, const Vector& theta);
 
 }  // namespace crosshatch

@@ -10,7 +10,7 @@ Pigeonholes::Pigeonholes(const Problem& problem, const Vector& theta, std::uint3
       size(choose_batch_size(data, problem.options.batch_rows, problem.options.batch_cols)),
       inner{problem.options.inner_warmup.value_or(InnerChain().warmup),
             problem.options.inner_sweeps.value_or(default_scans)} {
-  inner.passes = choose_passes(data, size, inner, theta);
+  inner.run_up = choose_run_up(data, size, inner, theta);
 }
 
 void Pigeonholes::describe(Sampler& sampler, double gradients) const {
@@ -21,9 +21,9 @@ void Pigeonholes::describe(Sampler& sampler, double gradients) const {
   const double observations = expected_observations(data, size);
   const double levels = size[0] + static_cast<double>(size[1]);
   const double scans = static_cast<double>(inner.length());
+  const double for_observation = inner.run_up > 0 ? 0.1 * (scans + kLanes * inner.run_up) : 0.5 * scans;
   sampler.step_nanoseconds =
-      2000 + 15 * observations +
-      gradients * scans * ((inner.passes > 0 ? 0.1 * inner.passes : 0.5) * observations + 0.7 * levels);
+      2000 + 15 * observations + gradients * (for_observation * observations + 0.7 * scans * levels);
   sampler.task_bytes = sizeof(float) * scans * levels + 100 * observations;
 }
 

@@ -65,20 +65,20 @@ InnerSums StretchedChain::run(const InnerChain& chain, std::span<const float> no
   for (std::size_t k = 0; k < 2; ++k) sides_[k].start(sides[k]);
   const std::array views{sides_[0].view(sides[0]), sides_[1].view(sides[1])};
   std::array<kernels::StretchSums, 2> totals;
-  for (std::uint32_t pass = 1; pass <= chain.passes; ++pass) {
-    const float* next = normals.data();
-    for (std::size_t place = 0; place < stretch(chain); ++place) {
-      if (chain.warmup > 0 && place == chain.warmup % stretch(chain))
-        share_mean(sides, chain.warmup / stretch(chain), normals.back());
-      for (std::size_t k = 0; k < 2; next += sides[k++].padded * kLanes) {
-        if (pass < chain.passes) {
-          kernels::draw_stretches(views[k], views[1 - k].effects, next);
-        } else {
-          kernels::draw_stretches(views[k], views[1 - k].effects, next, kept_lanes(chain, place), totals[k]);
-        }
+  const std::size_t places = stretch(chain);
+  for (std::size_t left = chain.run_up + places; left > 0; --left) {
+    const std::size_t place = places - 1 - (left - 1) % places;
+    if (chain.warmup > 0 && place == chain.warmup % places)
+      share_mean(sides, chain.warmup / places, normals.back());
+    const float* next = &normals[place * (sides[0].padded + sides[1].padded) * kLanes];
+    for (std::size_t k = 0; k < 2; next += sides[k++].padded * kLanes) {
+      if (left > places) {
+        kernels::draw_stretches(views[k], views[1 - k].effects, next);
+      } else {
+        kernels::draw_stretches(views[k], views[1 - k].effects, next, kept_lanes(chain, place), totals[k]);
       }
     }
-    for (std::size_t k = 0; k < 2 && pass < chain.passes; ++k) sides_[k].hand_on();
+    for (std::size_t k = 0; k < 2 && left > places && place + 1 == places; ++k) sides_[k].hand_on();
   }
   for (std::size_t k = 0; k < 2; ++k) {
     for (std::size_t slot = 0; slot < sides[k].levels; ++slot)

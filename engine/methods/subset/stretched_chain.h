@@ -1,9 +1,9 @@
 // The inner chain, cut into eight stretches that run in the eight lanes of a vector.
 //
-// Given its normals, a Gibbs chain forgets where it started. So a first pass runs every stretch from zero,
-// and each later one starts it where the stretch before it ended, with the same normals. Eight passes give
-// the very chain that runs in sequence. Where it forgets quickly, two or three come as close as matters, for
-// a fraction of the work.
+// Given its normals, a Gibbs chain forgets where it started. So each stretch can start from zero a few scans
+// before its own first one, on those scans' normals. A run-up of seven stretches gives the very chain that
+// runs in sequence. Where it forgets quickly, a few scans come as close as matters, for a fraction of the
+// work.
 #pragma once
 
 #include "engine/methods/subset/inner_chain.h"
