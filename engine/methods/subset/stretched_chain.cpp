@@ -40,9 +40,8 @@ void StretchedChain::Side::start(const SubsetLevels& levels) {
 
 void StretchedChain::Side::hand_on() {
   for (kernels::FloatLanes& effect : effects) {
-    const kernels::FloatLanes ends = effect;
+    std::shift_right(effect.value.begin(), effect.value.end(), 1);
     effect.value.front() = 0;
-    std::copy_n(ends.value.begin(), kLanes - 1, effect.value.begin() + 1);
   }
 }
 
