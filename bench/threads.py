@@ -26,6 +26,7 @@ class Threads:
     def simulated(self, family: str, scale: int) -> Path:
         data = self.folder / f"{family}.csv"
         run(self.program, "simulate", "movielens-like", "--family", family, "--scale", scale, "-o", data)
+        os.sync()  # or the first fits would compete with the writing
         return data
 
     def new_folder(self) -> str:
